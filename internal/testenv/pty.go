@@ -1,0 +1,42 @@
+package testenv
+
+import (
+	"context"
+	"io"
+	"os"
+	"runtime"
+	"testing"
+
+	"github.com/creack/pty"
+	"golang.org/x/term"
+)
+
+// ServePTY runs a simulator's ServeConn behind a raw pseudo-terminal and returns
+// the path that a driver opens as its serial port.
+func ServePTY(tb testing.TB, serve func(ctx context.Context, conn io.ReadWriteCloser) error) string {
+	tb.Helper()
+	if runtime.GOOS != "linux" {
+		tb.Skip("pseudo-terminal tests need Linux")
+	}
+	device, port, err := pty.Open()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if _, err := term.MakeRaw(int(port.Fd())); err != nil {
+		tb.Fatal(err)
+	}
+	// Holding the port open lets a driver close and reopen it.
+	Go(tb, func(ctx context.Context) error { return serve(ctx, terminal{device, port}) })
+	return port.Name()
+}
+
+// terminal is the device's end. Closing the port as well ends a blocked read.
+type terminal struct {
+	*os.File
+	port *os.File
+}
+
+func (t terminal) Close() error {
+	_ = t.port.Close() // it may be closed already
+	return t.File.Close()
+}
