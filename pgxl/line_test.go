@@ -50,7 +50,7 @@ func TestRecordedLines(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, kinds[want.Kind], line.Kind, c.Line)
 		assert.Equal(t, want.Seq, line.Seq, c.Line)
-		assert.Equal(t, strings.Replace(c.Line, "S|", "S0|", 1), line.String())
+		assert.Equal(t, strings.NewReplacer("S|", "S0|", "R0|serial", "R0|0|serial").Replace(c.Line), line.String())
 		switch line.Kind {
 		case pgxl.KindGreeting:
 			assert.Equal(t, want.Version, line.Words()[0])
