@@ -123,19 +123,8 @@ func (s *Server) Publish(body string) {
 	defer s.mu.Unlock()
 	if body != s.state.Body {
 		s.state = pgxl.Line{Kind: pgxl.KindStatus, Body: body}
-		s.broadcast(s.state)
-	}
-}
-
-// Alert shows every client a tuner's message. An empty one clears it.
-func (s *Server) Alert(text string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.broadcast(pgxl.Line{Kind: pgxl.KindAlert, Body: text})
-}
-
-func (s *Server) broadcast(line pgxl.Line) {
-	for c := range s.clients {
-		c.send(line)
+		for c := range s.clients {
+			c.send(s.state)
+		}
 	}
 }
