@@ -1,0 +1,191 @@
+package elecraft
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/task"
+)
+
+// readBackPause lies between two looks at a setting whose relays lag.
+const readBackPause = 15 * time.Millisecond
+
+// errUnsent is a miss that kept a SET from being written.
+var errUnsent = fmt.Errorf("%w", errMissed)
+
+// linked returns the session, if commands may be sent.
+func (c *core[S]) linked() (*session, error) {
+	if s := c.session.Load(); s != nil && s.ready.Load() {
+		return s, nil
+	}
+	return nil, fmt.Errorf("%s at %s: %w", c.name, c.addr, shack.ErrNotConnected)
+}
+
+// powered is linked for a command that the device must be on for.
+func (c *core[S]) powered() (*session, error) {
+	s, err := c.linked()
+	if err == nil && !c.present().Powered {
+		return nil, fmt.Errorf("%s: %w", c.name, errOff)
+	}
+	return s, err
+}
+
+// get reads name, with set, which may be empty, sent just ahead of it.
+func (c *core[S]) get(ctx context.Context, s *session, set, name string) error {
+	return s.inTurn(ctx, func() error {
+		if err := c.checkOn(ctx, s); err != nil || c.bootLoader && name == "^ON" && set == "" {
+			return err
+		}
+		return s.exchange(ctx, set, name, name, replyWait)
+	})
+}
+
+// set sends text once, and reads name back until done is true of the state.
+func (c *core[S]) set(ctx context.Context, text, name string, done func(S) bool) error {
+	s, err := c.powered()
+	if err != nil {
+		return err
+	}
+	return c.confirm(ctx, s, c.cfg.Timeout, text, name, done)
+}
+
+func (c *core[S]) confirm(ctx context.Context, s *session, limit time.Duration, text, name string, done func(S) bool) error {
+	bounded, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	var err error
+	unsent, answered := text, false
+	if c.buffered && text != "" {
+		unsent, err = "", s.write(bounded, []byte(text))
+	}
+	for err == nil {
+		err = c.get(bounded, s, unsent, name)
+		if err == nil && done(c.hub.Get()) {
+			return nil
+		}
+		if !errors.Is(err, errUnsent) {
+			unsent = ""
+		}
+		answered = answered || err == nil
+		if err = unlessMissed(err); err == nil {
+			err = task.Sleep(bounded, readBackPause)
+		}
+	}
+	switch {
+	case ctx.Err() != nil || !errors.Is(err, context.DeadlineExceeded):
+	case answered:
+		err = fmt.Errorf("%w: not carried out within %v", shack.ErrRejected, limit)
+	default:
+		err = shack.ErrTimeout
+	}
+	if text == "" {
+		text = name + ";"
+	}
+	return fmt.Errorf("%s: %s %w", c.name, text, err)
+}
+
+// refresh reads name afresh.
+func (c *core[S]) refresh(ctx context.Context, name string) error {
+	return c.set(ctx, "", name, func(S) bool { return true })
+}
+
+// setFlag sets name to 0 or 1.
+func (c *core[S]) setFlag(ctx context.Context, name string, on bool, field func(S) bool) error {
+	return c.set(ctx, name+pick(on, "1;", "0;"), name, func(s S) bool { return field(s) == on })
+}
+
+// setNumber sets name to n, which must lie from low to high.
+func (c *core[S]) setNumber(ctx context.Context, what, name string, n, low, high int, field func(S) int) error {
+	if n < low || n > high {
+		return fmt.Errorf("%w: %s %d: a %s takes %d to %d", shack.ErrInvalid, what, n, c.name, low, high)
+	}
+	return c.set(ctx, fmt.Sprintf("%s%d;", name, n), name, func(s S) bool { return field(s) == n })
+}
+
+func (c *core[S]) nextAntenna(ctx context.Context, antenna func(S) int) error {
+	name := c.prefix + "AN"
+	if err := c.refresh(ctx, name); err != nil {
+		return err
+	}
+	before := antenna(c.hub.Get())
+	return c.set(ctx, name+"0;", name, func(s S) bool { return antenna(s) != before })
+}
+
+// followTickets numbers the calls of follow.
+var followTickets atomic.Int64
+
+// follow selects band, through the frequency command format if there is one
+// and f lies in the band. The session remembers the kilohertz last confirmed,
+// or a negative ticket while a change is unconfirmed and the state may be old.
+func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency, format string,
+	where func(S) (shack.Band, shack.Frequency),
+) error {
+	if band == shack.NoBand {
+		return nil
+	}
+	if !bands.Has(band) {
+		return fmt.Errorf("%w: a %s does not work %v", shack.ErrInvalid, c.name, band)
+	}
+	s, err := c.powered()
+	if err != nil {
+		return err
+	}
+	const bandOnly = 1
+	text, kHz := fmt.Sprintf("%sBN%02d;", c.prefix, BandNumber(band)), int64(bandOnly)
+	if format != "" && f.Band() == band {
+		text, kHz = fmt.Sprintf(format, f.Kilohertz()), int64(f.Kilohertz())
+	}
+	last := s.followed.Load()
+	onBand, at := where(c.hub.Get())
+	if last == 0 {
+		last = int64(at.Kilohertz())
+	}
+	if onBand == band && last >= 0 && (kHz == bandOnly || kHz == last) {
+		return nil
+	}
+	ticket := -followTickets.Add(1)
+	s.followed.Store(ticket)
+	err = c.confirm(ctx, s, c.cfg.Timeout, text, c.prefix+"BN", func(state S) bool {
+		onBand, _ := where(state)
+		return onBand == band
+	})
+	if err == nil {
+		s.followed.CompareAndSwap(ticket, kHz)
+	}
+	return err
+}
+
+func (c *core[S]) startTune(ctx context.Context, tuning func(S) bool) error {
+	s, err := c.powered()
+	if err != nil || tuning(c.hub.Get()) {
+		return err
+	}
+	// With the carrier already on, a tune can be over before it is read back.
+	ended := s.tunesEnded.Load()
+	s.tuneAsked.Store(true)
+	err = c.confirm(ctx, s, c.cfg.Timeout, c.prefix+"FT;", c.prefix+"TP", func(state S) bool {
+		return tuning(state) || s.tunesEnded.Load() != ended
+	})
+	s.tuneAsked.Store(err != nil)
+	return err
+}
+
+func (c *core[S]) stopTune(ctx context.Context, cancel string, tuning func(S) bool) error {
+	s, err := c.linked()
+	if err != nil || !s.tuneAsked.Load() && !tuning(c.hub.Get()) {
+		return err
+	}
+	err = c.confirm(ctx, s, c.cfg.Timeout, cancel, c.prefix+"TP", func(state S) bool { return !tuning(state) })
+	s.tuneAsked.Store(err != nil)
+	return err
+}
+
+func pick[T any](first bool, a, b T) T {
+	if first {
+		return a
+	}
+	return b
+}
