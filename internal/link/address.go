@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"strconv"
 	"strings"
 	"time"
@@ -42,13 +43,21 @@ func HostPort(addr string, defaultPort int) (string, error) {
 		}
 		host, port = strings.Trim(rest, "[]"), strconv.Itoa(defaultPort)
 	}
-	if host == "" || IsSerial(addr) || strings.ContainsAny(rest, "/ ") {
+	if !isHost(host) || IsSerial(addr) || strings.ContainsAny(rest, "/ ") {
 		return "", fmt.Errorf("%w: address %q: want host, host:port or tcp://host:port", shack.ErrInvalid, addr)
 	}
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
 		return "", fmt.Errorf("%w: address %q: the port must be 1 to 65535", shack.ErrInvalid, addr)
 	}
 	return net.JoinHostPort(host, port), nil
+}
+
+// isHost refuses what no resolver would take, such as a doubled colon before the port.
+func isHost(host string) bool {
+	if _, err := netip.ParseAddr(host); err != nil && strings.Contains(host, ":") {
+		return false
+	}
+	return host != "" && !strings.ContainsAny(host, "[]")
 }
 
 // TCP returns an opener for the addresses that [HostPort] reads.

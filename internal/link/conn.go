@@ -72,6 +72,10 @@ func (c *Conn) Write(p []byte) (int, error) {
 	case <-c.done:
 		return 0, c.err
 	}
+	// A closed serial port's descriptor may by now belong to another file.
+	if err := c.Err(); err != nil {
+		return 0, err
+	}
 	c.writeTimer.Reset(writeTimeout)
 	n, err := c.stream.Write(p)
 	c.writeTimer.Stop()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 
@@ -82,8 +83,15 @@ func (l *Loop) Run(ctx context.Context) error {
 // rootCause is the text of err without the parts, such as a local port, that
 // differ from one try to the next.
 func rootCause(err error) string {
-	for errors.Unwrap(err) != nil {
-		err = errors.Unwrap(err)
+	if inner := errors.Unwrap(err); inner != nil {
+		return rootCause(inner)
+	}
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		var causes []string
+		for _, inner := range joined.Unwrap() {
+			causes = append(causes, rootCause(inner))
+		}
+		return strings.Join(causes, ": ")
 	}
 	return err.Error()
 }
