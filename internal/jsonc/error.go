@@ -46,13 +46,14 @@ func shorten(s string, limit int) string {
 }
 
 // Nearest returns the known word that takes the fewest edits to reach from
-// word, ignoring letter case. The first wins a tie; with none known it is "".
+// word, ignoring letter case and separators. The first wins a tie; with none
+// known it is "".
 func Nearest(word string, known []string) string {
-	word = fold(shorten(trim(word), 2*maxShown))
+	word = bare(shorten(trim(word), 2*maxShown))
 	best, bestScore := "", 0
 	for i, candidate := range known {
-		folded := fold(candidate)
-		score := 2 * distance([]rune(word), []rune(folded))
+		folded := bare(candidate)
+		score := distance([]rune(word), []rune(folded))
 		// "port" is nearer to "webSocketPort" than to "allow", whatever the count says.
 		if min(len(word), len(folded)) >= 3 && (strings.Contains(folded, word) || strings.Contains(word, folded)) {
 			score = min(score, 5)
@@ -64,21 +65,26 @@ func Nearest(word string, known []string) string {
 	return best
 }
 
-// distance counts insertions, deletions, replacements and swaps of neighbours.
+var separators = strings.NewReplacer("-", "", "_", "", " ", "")
+
+func bare(word string) string { return separators.Replace(fold(word)) }
+
+// distance counts 2 for an insertion, deletion or replacement, and 1 for the
+// likeliest slip, a swap of neighbours.
 func distance(a, b []rune) int {
 	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
-		row[j] = j
+		row[j] = 2 * j
 	}
 	for i := range a {
 		older, last, row = last, row, older
-		row[0] = i + 1
+		row[0] = 2 * (i + 1)
 		for j := range b {
 			replace := last[j]
 			if a[i] != b[j] {
-				replace++
+				replace += 2
 			}
-			row[j+1] = min(replace, last[j+1]+1, row[j]+1)
+			row[j+1] = min(replace, last[j+1]+2, row[j]+2)
 			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
 				row[j+1] = min(row[j+1], older[j-1]+1)
 			}
