@@ -54,3 +54,15 @@ func TestAClientThatStopsReadingIsCutOff(t *testing.T) {
 		assert.Error(t, outbox.Drain(t.Context(), conn))
 	})
 }
+
+func TestOutboxEndsAfterWhatIsQueued(t *testing.T) {
+	outbox := accept.NewOutbox(32, func() { t.Error("dropped") })
+	for range 32 {
+		outbox.Send([]byte("x"))
+	}
+	outbox.End()
+	outbox.End()
+	var got strings.Builder
+	assert.ErrorIs(t, outbox.Drain(t.Context(), &got), io.EOF)
+	assert.Equal(t, 32, got.Len())
+}

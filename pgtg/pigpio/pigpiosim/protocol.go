@@ -41,12 +41,16 @@ func (s *Sim) handle(ctx context.Context, conn io.ReadWriteCloser) error {
 	s.mu.Unlock()
 
 	drain := func(ctx context.Context) error { return outbox.Drain(ctx, conn) }
-	return task.All(ctx, drain, func(context.Context) error {
+	return task.All(ctx, drain, func(ctx context.Context) error {
 		lines := bufio.NewReaderSize(conn, maxLine)
 		for {
 			line, err := lines.ReadSlice('\n')
 			if errors.Is(err, bufio.ErrBufferFull) {
 				_, _ = conn.Write(failure("command too long").line()) // the link closes anyway
+			}
+			if errors.Is(err, io.EOF) {
+				outbox.End()
+				<-ctx.Done()
 			}
 			if err != nil {
 				return err

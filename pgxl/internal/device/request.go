@@ -101,16 +101,6 @@ func (c *client) send(line pgxl.Line) { c.outbox.Send([]byte(line.String() + "\n
 // release ends the connection, after what is queued, once nothing holds it.
 func (c *client) release() {
 	if c.holds.Add(-1) == 0 {
-		c.outbox.Send(nil)
+		c.outbox.End()
 	}
-}
-
-// untilEnd is a writer that takes an empty message for the end.
-type untilEnd struct{ io.Writer }
-
-func (w untilEnd) Write(message []byte) (int, error) {
-	if len(message) == 0 {
-		return 0, io.EOF
-	}
-	return w.Writer.Write(message)
 }

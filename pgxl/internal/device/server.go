@@ -69,7 +69,7 @@ func (s *Server) ServeConn(ctx context.Context, conn io.ReadWriteCloser) error {
 			_ = conn.Close() // it only frees the reader and the writer
 			return nil
 		},
-		func(ctx context.Context) error { return c.outbox.Drain(ctx, untilEnd{conn}) },
+		func(ctx context.Context) error { return c.outbox.Drain(ctx, conn) },
 		func(ctx context.Context) error {
 			if err := s.read(c, conn); !errors.Is(err, io.EOF) {
 				return err
