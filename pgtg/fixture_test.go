@@ -23,7 +23,8 @@ import (
 // station is a backend that changes state at once, the hardest case for ordering.
 type station struct {
 	*watch.Hub[pgtg.Snapshot]
-	startErr error
+	startErr      error
+	afterSnapshot func() // may delay its return
 
 	mu   sync.Mutex
 	done []string // the toasts and device commands that were carried out
@@ -49,7 +50,12 @@ func kpa1500() pgtg.Device {
 	}}
 }
 
-func (s *station) Snapshot() pgtg.Snapshot { return s.Get() }
+func (s *station) Snapshot() pgtg.Snapshot {
+	if s.afterSnapshot != nil {
+		defer s.afterSnapshot()
+	}
+	return s.Get()
+}
 
 func (s *station) Watch(ctx context.Context) iter.Seq2[pgtg.Snapshot, error] { return s.Hub.Watch(ctx) }
 

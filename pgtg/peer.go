@@ -46,6 +46,7 @@ type peer struct {
 	told    BridgeState // the state that a response has already announced
 	metered time.Time   // when it last got readings
 	sawTX   bool        // whether those were of a transmission
+	behind  bool        // whether it has missed the last frequency
 }
 
 // hijacker keeps the connection that the WebSocket library takes over.

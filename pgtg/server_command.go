@@ -4,12 +4,14 @@ import (
 	"context"
 	"encoding/json"
 	"strings"
+	"sync/atomic"
 )
 
 // statusFeed is the command endpoint.
 type statusFeed struct {
 	feed
-	state BridgeState
+	state   BridgeState
+	changes atomic.Uint64 // of state; written under mu
 }
 
 func (f *statusFeed) update(state BridgeState) {
@@ -19,6 +21,7 @@ func (f *statusFeed) update(state BridgeState) {
 		return
 	}
 	f.state = state
+	f.changes.Add(1)
 	message := f.encode(StatusChange{State: state})
 	for _, p := range f.peers {
 		if p.told != state {
@@ -52,6 +55,20 @@ func (f *statusFeed) correct(p *peer, state BridgeState) {
 	}
 }
 
+// report answers with the present state. It looks again if a push came in
+// between, since an older state after that push would be the client's last word.
+func (f *statusFeed) report(p *peer, response Response, backend Backend) {
+	for current := false; !current; {
+		seen := f.changes.Load()
+		response.State = backend.Snapshot().State
+		f.mu.Lock()
+		if current = f.changes.Load() == seen; current {
+			p.send(f.encode(response))
+		}
+		f.mu.Unlock()
+	}
+}
+
 func (s *Server) handleCommand(ctx context.Context, p *peer, m Message) {
 	request, ok := m.(Command)
 	if !ok {
@@ -61,31 +78,32 @@ func (s *Server) handleCommand(ctx context.Context, p *peer, m Message) {
 	name := strings.TrimSpace(request.Command)
 	is := func(command string) bool { return strings.EqualFold(name, command) }
 	response := Response{Command: request.Command}
+	answer := func(state BridgeState) {
+		response.State = state
+		p.send(s.status.encode(response))
+	}
 	switch {
 	case is(RequestStart):
 		s.change(ctx, p, request, s.backend.Start, Starting, Running)
-		return
 	case is(RequestStop):
 		s.change(ctx, p, request, s.backend.Stop, Stopping, ReadyToStart)
-		return
 	case is(RequestRestart):
 		s.change(ctx, p, request, s.backend.Restart, Restarting, "")
-		return
 	case is(RequestStatus):
-		response.State = s.backend.Snapshot().State
+		s.status.report(p, response, s.backend)
 	case is(RequestRadioList):
-		response.State, response.Data = RadioList, encodeRadios(s.backend.Radios(ctx))
+		response.Data = encodeRadios(s.backend.Radios(ctx))
+		answer(RadioList)
 	case is(RequestSendToast):
 		if err := s.backend.Toast(ctx, request.Data); err != nil {
 			response.Data = errorText(err, "")
 		}
-		response.State = s.backend.Snapshot().State
+		s.status.report(p, response, s.backend)
 	case name == "":
-		response.State = EmptyCommand
+		answer(EmptyCommand)
 	default:
-		response.State = UnknownCommand
+		answer(UnknownCommand)
 	}
-	p.send(s.status.encode(response))
 }
 
 // change answers before it calls the backend, so that the response precedes the

@@ -60,7 +60,20 @@ func (f *meterFeed) update(s Snapshot) {
 		if band := s.Frequency.Band(); band != shack.NoBand {
 			m.Band = band.String()
 		}
-		f.kilohertz, f.frequency = kilohertz, f.broadcast(m)
+		f.kilohertz, f.frequency = kilohertz, f.encode(m)
+		for _, p := range f.peers {
+			if f.sendFrequency(p); p.behind {
+				f.wake.Raise()
+			}
+		}
+	}
+}
+
+// sendFrequency leaves it to a later round if p has a backlog, so that a
+// spinning dial drops no client that is still reading.
+func (f *meterFeed) sendFrequency(p *peer) {
+	if p.behind = p.unsent.Load() >= maxUnsent/2; !p.behind {
+		p.send(f.frequency)
 	}
 }
 
@@ -102,7 +115,12 @@ func (f *meterFeed) round() (next time.Time) {
 			}
 			f.sendReadings(p, message, now)
 		}
-		if due := f.due(p); next.IsZero() || due.Before(next) {
+		due := f.due(p)
+		if p.behind {
+			f.sendFrequency(p)
+			due = now.Add(txInterval)
+		}
+		if next.IsZero() || due.Before(next) {
 			next = due
 		}
 	}
