@@ -29,6 +29,9 @@ func Decode(data []byte, into any) (*Document, error) {
 		return nil, err
 	}
 	if d.root != nil {
+		if err := d.checkCodePage(); err != nil {
+			return nil, err
+		}
 		result := copyOf(target)
 		if err := d.decode(d.root, result.Elem(), false); err != nil {
 			return nil, err

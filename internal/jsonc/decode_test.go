@@ -186,6 +186,7 @@ var mistakes = map[string]string{
 	`{"name”: "a"}`:                               `the text ends in a curly quote`,
 	`{"name": "C:\shack"}`:                        `name: a backslash must be doubled`,
 	`{"name": "C:\temp\new"}`:                     `name: "C:\temp\new": a backslash must be doubled`,
+	`{"name": "\u001b[32mamp"}`:                   `name: "\u001b[32mamp" holds a control character`,
 	`{"name": "\temp"}`:                           `name: "\temp": a backslash must be doubled`,
 	`{"name": "C:\temp\"}`:                        `name: the closing quote is missing, or a backslash`,
 	"{\"name\": \"a\"\n\"token\": 1}":             `name: a comma is missing after this value, before '"' on line 3`,
@@ -212,6 +213,16 @@ func TestMistakes(t *testing.T) {
 		}
 		assert.Equal(t, defaults(), got, text)
 	}
+}
+
+func TestOtherCodePagesAreNotGuessed(t *testing.T) {
+	for name, text := range map[string]string{
+		"Windows-1251": "\xcf\xf3\xe4\xe8", "Windows-1250": "\xa3\xf3d\x9f", "GBK": "\xba\xe2", "UTF-8 beside a stray byte": "Jürgen",
+	} {
+		_, err := jsonc.Decode([]byte("// \xff\n{\"token\": \""+text+"\"}"), new(settings))
+		assert.EqualError(t, err, "line 2: token: this text cannot be read safely, as the file is not all UTF-8; save the file as UTF-8", name)
+	}
+	assert.Equal(t, "Größe", decode(t, "{\"name\": \"Gr\xf6\xdfe\"} // \xcf\xf3\xe4\xe8").Name)
 }
 
 func TestErrorsKeepSecrets(t *testing.T) {

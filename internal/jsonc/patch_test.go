@@ -74,3 +74,18 @@ func ExamplePatch() {
 	fmt.Println(string(patched), err)
 	// Output: {"port": 4989 /* counts down */} <nil>
 }
+
+func FuzzPatch(f *testing.F) {
+	f.Add([]byte(sample), "devices[1].type", "Ω")
+	f.Add([]byte("{} // \xe9"), "a.b[0]", `"`)
+	f.Add([]byte("\xff\xfe{\x00}\x00"), "a", "*/")
+	f.Fuzz(func(t *testing.T, data []byte, path, value string) {
+		once, err := jsonc.Patch(data, path, value)
+		if err != nil {
+			return
+		}
+		twice, err := jsonc.Patch(once, path, value)
+		require.NoError(t, err)
+		require.Equal(t, string(once), string(twice))
+	})
+}

@@ -53,12 +53,15 @@ func (d *Document) textOf(v *hujson.Value, exact bool) (string, error) {
 	if drivePath.Match(literal) || strings.ContainsAny(text, "\b\f\n\r\t") {
 		return "", d.errorAt(v, "%s: %s", d.show(v), slashAdvice)
 	}
+	if text = trim(text); strings.ContainsFunc(text, unicode.IsControl) {
+		return "", d.errorAt(v, "%s holds a control character", d.show(v))
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.Is(unicode.Zs, r) {
 			return ' '
 		}
 		return r
-	}, trim(text)), nil
+	}, text), nil
 }
 
 func (d *Document) decodeNumber(v *hujson.Value, to reflect.Value, exact bool) error {
