@@ -62,7 +62,7 @@ func (b Band) entry() bandEntry {
 
 // ParseBand reads a band's name, such as "20m", "20" or "70cm", in any case.
 func ParseBand(text string) (Band, error) {
-	name := strings.ToLower(strings.ReplaceAll(text, " ", ""))
+	name := strings.ToLower(strings.Join(strings.Fields(text), ""))
 	for b := range Band(len(bandPlan)) {
 		if name == b.String() || name+"m" == b.String() {
 			return b, nil

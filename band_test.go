@@ -33,7 +33,7 @@ func TestBandEdgesAreInside(t *testing.T) {
 
 func TestParseBand(t *testing.T) {
 	for text, want := range map[string]shack.Band{
-		"20m": shack.Band20m, "20": shack.Band20m, " 160 M ": shack.Band160m, "70CM": shack.Band70cm, "none": shack.NoBand,
+		"20m": shack.Band20m, "20": shack.Band20m, "\t160 M\u00a0": shack.Band160m, "70CM": shack.Band70cm, "none": shack.NoBand,
 	} {
 		got, err := shack.ParseBand(text)
 		require.NoError(t, err, text)
