@@ -111,6 +111,24 @@ func TestNoiseAndExpiryNoticesDoNotConfirmAKey(t *testing.T) {
 	})
 }
 
+func FuzzNoiseNeverKeys(f *testing.F) {
+	for _, seed := range []string{
+		`{"status":"ok","output":"output1","value":15}`, `{"status":"ok","outputs":{"output1":1}}`, `{"status":"error"}`, "\x00{",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, noise string) {
+		synctest.Test(t, func(t *testing.T) {
+			b := keyed(t)
+			require.NoError(t, b.key.Set(t.Context(), false))
+			b.cable.Inject(noise + "\n")
+			time.Sleep(6 * time.Second) // past a renewal
+			assert.False(t, b.on())
+			assert.False(t, b.key.SwitchState().On)
+		})
+	})
+}
+
 func TestDialReportsTheCause(t *testing.T) {
 	refuse := func(context.Context, string) (io.ReadWriteCloser, error) { return nil, io.ErrClosedPipe }
 	_, err := pigpio.Dial(t.Context(), "relay", pigpio.Config{Open: refuse})
