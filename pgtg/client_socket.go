@@ -55,8 +55,8 @@ func (k *socket) lose(cause error) error {
 }
 
 func (k *socket) read(receive func(Message)) error {
-	defer k.ws.CloseNow()
-	defer k.fail(shack.ErrNotConnected) // after a panic
+	defer func() { _ = k.ws.CloseNow() }() // it may be closed already
+	defer k.fail(shack.ErrNotConnected)    // after a panic
 	for {
 		_, data, err := k.ws.Read(k.life)
 		if err != nil {

@@ -69,7 +69,8 @@ func TestClientOverTCP(t *testing.T) {
 }
 
 func TestClientReconnects(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		cable := testenv.NewCable(b.ln.Open)
 		c := pgtg.New("pi", pgtg.Config{Open: cable.Open})
 		require.ErrorIs(t, c.Start(t.Context()), shack.ErrNotConnected)
@@ -97,7 +98,8 @@ func TestClientReconnects(t *testing.T) {
 }
 
 func TestLateAnswerIsNotTakenForTheNext(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c := dial(t, "pi", pgtg.Config{Open: b.ln.Open})
 		brief, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
@@ -115,7 +117,7 @@ func foreignServer(w http.ResponseWriter, r *http.Request) {
 	if err != nil {
 		return
 	}
-	defer ws.CloseNow()
+	defer func() { _ = ws.CloseNow() }()
 	lines := map[string][]string{"/data": {configJSON}, "/device": {`{"type":"layout"}`, kpa1500JSON}}[r.URL.Path]
 	for err == nil {
 		for _, line := range lines {

@@ -131,15 +131,13 @@ type bench struct {
 	stop func()
 }
 
-// onBench runs test against a server on a fake clock.
-func onBench(t *testing.T, cfg pgtg.ServerConfig, test func(t *testing.T, b *bench)) {
+// newBench starts a server, for a test on the fake clock.
+func newBench(t *testing.T) *bench {
 	t.Helper()
-	synctest.Test(t, func(t *testing.T) {
-		b := &bench{station: newStation(), t: t, ln: testenv.NewPipeListener()}
-		server := pgtg.NewServer(b.station, cfg)
-		b.stop = testenv.Go(t, func(ctx context.Context) error { return server.Serve(ctx, b.ln) })
-		test(t, b)
-	})
+	b := &bench{station: newStation(), t: t, ln: testenv.NewPipeListener()}
+	server := pgtg.NewServer(b.station, pgtg.ServerConfig{})
+	b.stop = testenv.Go(t, func(ctx context.Context) error { return server.Serve(ctx, b.ln) })
+	return b
 }
 
 // mute connects to an endpoint and reads nothing.

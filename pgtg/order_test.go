@@ -13,7 +13,8 @@ import (
 )
 
 func TestStatusIsNeverOlderThanAPush(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(_ *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		b.pass(pgtg.Starting)
 		c, resume := b.terminal("/command"), make(chan struct{})
 		b.afterSnapshot = func() { <-resume }
@@ -26,7 +27,8 @@ func TestStatusIsNeverOlderThanAPush(t *testing.T) {
 }
 
 func TestASpinningDialDropsNoSlowClient(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		slow := b.mute("/data")
 		for range 1000 {
 			b.Update(func(s *pgtg.Snapshot) { s.Frequency += shack.KHz })

@@ -69,7 +69,7 @@ func servePeer(life context.Context, w http.ResponseWriter, r *http.Request, f *
 	if err != nil {
 		return nil // Accept has answered
 	}
-	defer ws.CloseNow()
+	defer func() { _ = ws.CloseNow() }() // it may be closed already
 	ws.SetReadLimit(maxRequestBytes)
 	p := &peer{
 		ws: ws, conn: taken.conn, log: f.log.With("client", r.RemoteAddr),

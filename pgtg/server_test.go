@@ -45,7 +45,8 @@ func deviceResponse(text, outcome string) string {
 }
 
 func TestStartStopRestart(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(_ *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c, other := b.terminal("/command"), b.terminal("/command")
 		for range 2 { // the second time there is nothing to do, and the client sees the same
 			c.send(command("RequestStop")).expect(response("RequestStop", "Stopping"), status("ReadyToStart"))
@@ -63,7 +64,8 @@ func TestStartStopRestart(t *testing.T) {
 }
 
 func TestFailedStartTellsTheState(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(_ *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		b.startErr = errors.New("no radio is configured")
 		b.pass(pgtg.ReadyToStart)
 		b.terminal("/command").send(command("RequestStart")).
@@ -72,7 +74,8 @@ func TestFailedStartTellsTheState(t *testing.T) {
 }
 
 func TestOtherCommands(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c := b.terminal("/command")
 		c.send(`{`, ``, `[]`, `null`, `{"command":"RequestStop"}`, `{"type":"command","command":5}`, deviceCommand("^ON1;")).expect()
 		c.send(command("requeststatus")).expect(response("requeststatus", "Running"))
@@ -90,7 +93,8 @@ func TestOtherCommands(t *testing.T) {
 }
 
 func TestDataEndpoint(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(_ *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c := b.terminal("/data")
 		c.expect(configJSON, metersJSON, on20mJSON)
 		c.send(command("RequestStop")).expect()
@@ -113,7 +117,8 @@ func TestDataEndpoint(t *testing.T) {
 }
 
 func TestMeterRates(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		began := time.Now()
 		timeline := func(c *terminal) (text string) {
 			for _, line := range c.take() {
@@ -143,7 +148,8 @@ func TestMeterRates(t *testing.T) {
 }
 
 func TestDeviceEndpoint(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(_ *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c := b.terminal("/device")
 		c.expect(kpa1500JSON)
 		b.Update(func(s *pgtg.Snapshot) { s.Devices = []pgtg.Device{kpa1500()} })
@@ -166,7 +172,8 @@ func TestDeviceEndpoint(t *testing.T) {
 }
 
 func TestSlowCommandBlocksNobodyAndOutlivesItsClient(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		slow, other := b.terminal("/device"), b.terminal("/device")
 		slow.send(deviceCommand("slow"), deviceCommand("next"))
 		other.send(deviceCommand("other")).expect(kpa1500JSON, deviceResponse("other", "true"))
@@ -179,7 +186,8 @@ func TestSlowCommandBlocksNobodyAndOutlivesItsClient(t *testing.T) {
 }
 
 func TestBurstOfCommandsIsAnsweredInOrder(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(_ *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c := b.terminal("/command")
 		var want []string
 		for i := range 1000 {
@@ -196,7 +204,8 @@ func TestClientThatStopsReadingIsDropped(t *testing.T) {
 		wait   time.Duration
 	}{"by the queue": {300, 0}, "by the clock": {1, 11 * time.Second}} {
 		t.Run(name, func(t *testing.T) {
-			onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+			synctest.Test(t, func(t *testing.T) {
+				b := newBench(t)
 				stuck, healthy := b.mute("/command"), b.terminal("/command")
 				for i := range c.pushes {
 					b.pass(pgtg.BridgeState(fmt.Sprint(i)))
@@ -211,7 +220,8 @@ func TestClientThatStopsReadingIsDropped(t *testing.T) {
 }
 
 func TestOverlongMessageEndsTheConnection(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		c := b.terminal("/command")
 		_ = c.ws.Write(t.Context(), websocket.MessageText, []byte(command(strings.Repeat("x", 64<<10))))
 		assert.Empty(t, <-c.lines)
@@ -220,7 +230,8 @@ func TestOverlongMessageEndsTheConnection(t *testing.T) {
 }
 
 func TestShutdown(t *testing.T) {
-	onBench(t, pgtg.ServerConfig{}, func(t *testing.T, b *bench) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t)
 		b.mute("/data")
 		c := b.terminal("/device").send(deviceCommand("slow"), deviceCommand("never"))
 		synctest.Wait()

@@ -60,7 +60,7 @@ func ParseLine(text string) (Line, error) {
 		return Line{}, invalid("line", text, "too long")
 	case strings.ContainsAny(text, "\r\n"):
 		return Line{}, invalid("line", text, "more than one line")
-	case len(text) < 2 || !strings.Contains("VCRSM", text[:1]):
+	case len(text) < 2 || strings.IndexAny(text, "VCRSM") != 0:
 		return Line{}, invalid("line", text, "want V, C, R, S or M and more")
 	}
 	line := Line{Kind: Kind(text[0])}

@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -15,10 +16,11 @@ import (
 )
 
 func TestOnlyAdmittedPeersAreGreeted(t *testing.T) {
-	withRig(t, func(s *station, radio *smartsdr.Client) server {
-		allow := []netip.Prefix{netip.MustParsePrefix("203.0.113.0/24")}
-		return persona.NewTuner(s.tuner, s, radio, persona.Config{Access: shack.Access{Allow: allow}})
-	}, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, func(s *station, radio *smartsdr.Client) server {
+			allow := []netip.Prefix{netip.MustParsePrefix("203.0.113.0/24")}
+			return persona.NewTuner(s.tuner, s, radio, persona.Config{Access: shack.Access{Allow: allow}})
+		})
 		for peer, want := range map[string]string{"192.168.1.9": "V1.2.17\n", "203.0.113.9": "V1.2.17\n", "198.51.100.9": ""} {
 			conn, err := r.ln.DialFrom(t.Context(), &net.TCPAddr{IP: net.ParseIP(peer), Port: 1})
 			require.NoError(t, err)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -17,7 +18,8 @@ import (
 )
 
 func TestAmplifierRegistersOnEveryConnection(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		first := r.radio.created.take()
 		require.Len(t, first, 6, "an amplifier, five meters and no interlock")
 		assert.Equal(t, "amplifier create ip=127.0.0.1 port=19008 model=PowerGeniusXL serial_num=shack-KPA_1500 ant=ANT1:PORTA,ANT2:NONE", first[0])
@@ -30,7 +32,8 @@ func TestAmplifierRegistersOnEveryConnection(t *testing.T) {
 func TestMetersAreCreatedAsRecorded(t *testing.T) {
 	for file, build := range map[string]builder{"pgxl": amplifier, "tgxl": tuner} {
 		recorded := strings.ReplaceAll(string(testenv.Wire(t, "genius/"+file+"-register.tsv")), "50.00", "50.0")
-		withRig(t, build, func(t *testing.T, r *rig) {
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig(t, build)
 			created := r.radio.created.take()
 			require.Greater(t, len(created), 2)
 			for _, command := range created[1:] {
@@ -41,7 +44,8 @@ func TestMetersAreCreatedAsRecorded(t *testing.T) {
 }
 
 func TestAmplifierReadsAndRefusals(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		assert.Equal(t, []string{"V3.8.9", "S0|state=STANDBY"}, r.greeting)
 		for command, want := range map[string]string{
 			"info":             "0|serial=shack-KPA_1500 version=3.8.9 protocol=1.0 mains=240",
@@ -62,7 +66,8 @@ func TestAmplifierReadsAndRefusals(t *testing.T) {
 }
 
 func TestAmplifierStateIsPushed(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		assert.ElementsMatch(t, []string{"R1|0|", "S0|state=IDLE"}, r.ask("operate=1"))
 		keyed := shack.AmplifierState{Link: up, Powered: true, Operate: true, Keyed: true, Band: shack.Band40m, ForwardWatts: 1000, SWR: 2, Volts: 52, Amps: 40, Celsius: 44}
 		r.amp.Set(keyed)
@@ -83,7 +88,8 @@ func TestAmplifierStateIsPushed(t *testing.T) {
 }
 
 func TestAFaultIsOneToast(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		fault := func(text string) { r.amp.Update(func(s *shack.AmplifierState) { s.Fault = text }) }
 		fault("high SWR")
 		r.amp.Update(func(s *shack.AmplifierState) { s.Connected = false })
@@ -107,7 +113,8 @@ func TestAFaultIsOneToast(t *testing.T) {
 }
 
 func TestARefusalIsACodeAndAToast(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		r.before = func(context.Context, string) error { return shack.ErrTransmitting }
 		assert.ElementsMatch(t, []string{"R1|50000013|", "R2|50000013|"}, r.ask("operate=1", "operate=1"))
 		toasts := r.radio.toasts.take()
@@ -122,7 +129,8 @@ func TestStandbyOvertakesASlowOperate(t *testing.T) {
 		"that cannot":           func(context.Context) error { time.Sleep(1500 * time.Millisecond); return nil },
 	} {
 		t.Run(name, func(t *testing.T) {
-			withRig(t, amplifier, func(t *testing.T, r *rig) {
+			synctest.Test(t, func(t *testing.T) {
+				r := newRig(t, amplifier)
 				r.before = func(ctx context.Context, call string) error {
 					if call == "operate true" {
 						return wait(ctx)
@@ -145,7 +153,8 @@ func TestStandbyOvertakesASlowOperate(t *testing.T) {
 }
 
 func TestStandbyOutlivesItsConnection(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		r.ask("operate=1")
 		r.before = func(ctx context.Context, _ string) error { return task.Sleep(ctx, time.Minute) }
 		r.ask("operate=0")
@@ -156,7 +165,8 @@ func TestStandbyOutlivesItsConnection(t *testing.T) {
 }
 
 func TestMeters(t *testing.T) {
-	withRig(t, amplifier, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, amplifier)
 		packet := func(fwd, rl, drive, amps, celsius int16) []vita49.Meter {
 			return []vita49.Meter{{ID: 98, Raw: fwd}, {ID: 99, Raw: rl}, {ID: 100, Raw: drive}, {ID: 101, Raw: amps}, {ID: 102, Raw: celsius}}
 		}

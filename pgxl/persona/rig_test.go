@@ -191,29 +191,27 @@ func tuner(s *station, radio *smartsdr.Client) server {
 	return persona.NewTuner(s.tuner, s, radio, persona.Config{})
 }
 
-func withRig(t *testing.T, build builder, test func(t *testing.T, r *rig)) {
+func newRig(t *testing.T, build builder) *rig {
 	t.Helper()
-	synctest.Test(t, func(t *testing.T) {
-		r := &rig{station: newStation()}
-		r.cable = testenv.NewCable(func(context.Context, string) (io.ReadWriteCloser, error) { return accept.Pipe(r.radio.serve), nil })
-		client := smartsdr.New("radio", smartsdr.Config{
-			Open:       r.cable.Open,
-			OpenMeters: func(context.Context, string) (io.WriteCloser, error) { return &r.radio, nil },
-		})
-		testenv.Go(t, client.Run)
-		r.ln = portListener{testenv.NewPipeListener()}
-		r.stop = testenv.Go(t, func(ctx context.Context) error { return build(r.station, client).Serve(ctx, r.ln) })
-		near, err := r.ln.DialFrom(t.Context(), nil)
-		require.NoError(t, err)
-		r.conn = near
-		go func() {
-			for lines := bufio.NewScanner(near); lines.Scan(); {
-				r.heard.add(lines.Text())
-			}
-		}()
-		r.greeting = r.heard.take()
-		test(t, r)
+	r := &rig{station: newStation()}
+	r.cable = testenv.NewCable(func(context.Context, string) (io.ReadWriteCloser, error) { return accept.Pipe(r.radio.serve), nil })
+	client := smartsdr.New("radio", smartsdr.Config{
+		Open:       r.cable.Open,
+		OpenMeters: func(context.Context, string) (io.WriteCloser, error) { return &r.radio, nil },
 	})
+	testenv.Go(t, client.Run)
+	r.ln = portListener{testenv.NewPipeListener()}
+	r.stop = testenv.Go(t, func(ctx context.Context) error { return build(r.station, client).Serve(ctx, r.ln) })
+	near, err := r.ln.DialFrom(t.Context(), nil)
+	require.NoError(t, err)
+	r.conn = near
+	go func() {
+		for lines := bufio.NewScanner(near); lines.Scan(); {
+			r.heard.add(lines.Text())
+		}
+	}()
+	r.greeting = r.heard.take()
+	return r
 }
 
 // ask sends commands, numbered from 1, and returns the lines that follow at once.

@@ -6,6 +6,7 @@ import (
 	"net"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -29,7 +30,8 @@ func brief(lines []string) []string {
 }
 
 func TestTunerReadsAndRefusals(t *testing.T) {
-	withRig(t, tuner, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, tuner)
 		assert.Equal(t, []string{"V1.2.17", "state=1 tuning=0 bypass=0"}, brief(r.greeting))
 		assert.Equal(t, "amplifier create ip=127.0.0.1 port=19008 model=TunerGeniusXL serial_num=shack-Tuner ant=ANT1,ANT2", r.radio.created.take()[0])
 		r.tuner.Update(func(s *shack.TunerState) { s.ForwardWatts, s.SWR = 100, 2 })
@@ -56,7 +58,8 @@ func TestTunerReadsAndRefusals(t *testing.T) {
 }
 
 func TestTunerButtons(t *testing.T) {
-	withRig(t, tuner, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, tuner)
 		for _, step := range []struct{ command, call, push string }{
 			{"bypass set=1", "bypass true", "state=1 tuning=0 bypass=1"},
 			{"operate set=0", "", "state=0 tuning=0 bypass=1"},
@@ -78,7 +81,8 @@ func TestTunerButtons(t *testing.T) {
 }
 
 func TestAutotuneIsAToggleThatIgnoresRepeats(t *testing.T) {
-	withRig(t, tuner, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, tuner)
 		assert.Equal(t, []string{"state=1 tuning=1 bypass=0", "R2|0|"}, brief(r.ask("autotune", "autotune")))
 		time.Sleep(1499 * time.Millisecond)
 		assert.Equal(t, []string{"R1|0|", "R1|0|"}, r.ask("autotune"))
@@ -102,7 +106,8 @@ func TestHowATuneEnds(t *testing.T) {
 		"stopped":    {func(r *rig) { r.stop() }, "tune,aborted", "^$"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			withRig(t, tuner, func(t *testing.T, r *rig) {
+			synctest.Test(t, func(t *testing.T) {
+				r := newRig(t, tuner)
 				r.ask("autotune")
 				time.Sleep(time.Second)
 				assert.Equal(t, []string{"R1|0|"}, r.heard.take())
@@ -118,7 +123,8 @@ func TestHowATuneEnds(t *testing.T) {
 }
 
 func TestATuneIsRefused(t *testing.T) {
-	withRig(t, tuner, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, tuner)
 		r.before = func(context.Context, string) error { return shack.ErrTransmitting }
 		assert.Contains(t, r.ask("autotune"), "R1|50000013|")
 		time.Sleep(2 * time.Second)
@@ -130,7 +136,8 @@ func TestATuneIsRefused(t *testing.T) {
 }
 
 func TestATuneWaitsForTheRelays(t *testing.T) {
-	withRig(t, tuner, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, tuner)
 		r.before = func(ctx context.Context, _ string) error { return task.Sleep(ctx, time.Second) }
 		r.ask("activate ant=2", "autotune")
 		assert.Equal(t, []string{"antenna 2"}, r.calls.take())
@@ -148,9 +155,10 @@ type combined struct {
 func (combined) Follow(context.Context, shack.Band, shack.Frequency) error { return nil }
 
 func TestASharedFaultIsLeftToTheAmplifier(t *testing.T) {
-	withRig(t, func(s *station, radio *smartsdr.Client) server {
-		return persona.NewTuner(combined{s.amp, s.tuner}, s, radio, persona.Config{})
-	}, func(t *testing.T, r *rig) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, func(s *station, radio *smartsdr.Client) server {
+			return persona.NewTuner(combined{s.amp, s.tuner}, s, radio, persona.Config{})
+		})
 		r.amp.Update(func(s *shack.AmplifierState) { s.Fault = "too hot" })
 		r.tuner.Update(func(s *shack.TunerState) { s.Fault = "too hot" })
 		assert.Empty(t, r.radio.toasts.take())
