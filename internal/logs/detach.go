@@ -12,13 +12,14 @@ import (
 const (
 	// backlogLimit is how many records may wait for a slow log. More are dropped and counted.
 	backlogLimit = 1024
-	// detachedFlushTimeout is how long a stuck log may hold up the end of a program.
-	detachedFlushTimeout = 50 * time.Millisecond
+	// flushTimeout is how long a stuck log may hold up the end of a program.
+	flushTimeout = 100 * time.Millisecond
 )
 
 // Detach returns a logger whose calls never wait for log to write, for code on
 // the key path. Records keep their order and their time. A goroutine runs only
-// while some are waiting; flush waits briefly for it to finish.
+// while some are waiting; flush waits up to 100 ms for it to finish. Values are
+// formatted later, so do not log one that will be changed.
 func Detach(log *slog.Logger) (detached *slog.Logger, flush func()) {
 	b := &backlog{}
 	return slog.New(detachedHandler{OrSilent(log).Handler(), b}), b.flush
@@ -102,7 +103,7 @@ func (b *backlog) flush() {
 	if idle != nil {
 		select {
 		case <-idle:
-		case <-time.After(detachedFlushTimeout):
+		case <-time.After(flushTimeout):
 		}
 	}
 }
