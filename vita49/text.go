@@ -70,7 +70,7 @@ func (a *Announcement) parse(text string) error {
 	keys := a.keys()
 	for pair := range strings.FieldsFuncSeq(text, isSeparator) {
 		name, text, found := strings.Cut(pair, "=")
-		switch i := slices.IndexFunc(keys, func(k key) bool { return k.name == name }); {
+		switch i := indexOf(keys, name); {
 		case !found:
 		case i >= 0:
 			keys[i].set(text)
@@ -86,13 +86,21 @@ func (a *Announcement) parse(text string) error {
 
 func (a *Announcement) text() []byte {
 	var pairs []string
-	for _, k := range a.keys() {
+	keys := a.keys()
+	for _, k := range keys {
 		pairs = append(pairs, k.name+"="+oneWord(k.get()))
 	}
 	for _, f := range a.Extra {
-		pairs = append(pairs, oneWord(strings.ReplaceAll(f.Key, "=", "_"))+"="+oneWord(f.Value))
+		name := oneWord(strings.ReplaceAll(f.Key, "=", "_"))
+		if indexOf(keys, name) < 0 {
+			pairs = append(pairs, name+"="+oneWord(f.Value))
+		}
 	}
 	return []byte(strings.Join(pairs, " "))
+}
+
+func indexOf(keys []key, name string) int {
+	return slices.IndexFunc(keys, func(k key) bool { return k.name == name })
 }
 
 func isSeparator(r rune) bool { return r < ' ' || unicode.IsSpace(r) }
