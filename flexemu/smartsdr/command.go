@@ -16,7 +16,9 @@ const maxToast = 200
 
 // Command sends one command, such as "slice tune 0 14.074", and returns the
 // body of its reply. A refusal is an [*Error]. What is keyed this way is not
-// released for the caller: use [Client.SetPTT] and [Client.SetCarrier].
+// released for the caller: use [Client.SetPTT] and [Client.SetCarrier]. The
+// state shows a new transmit frequency at once, and other changes to a slice
+// within about a second.
 func (c *Client) Command(ctx context.Context, text string) (string, error) {
 	if strings.TrimSpace(text) == "" || len(text) >= MaxLine || strings.ContainsFunc(text, isASCIIControl) {
 		return "", fmt.Errorf("%w: command %.60q: want one line of text", shack.ErrInvalid, text)
@@ -24,6 +26,9 @@ func (c *Client) Command(ctx context.Context, text string) (string, error) {
 	s, err := c.present()
 	if err != nil {
 		return "", err
+	}
+	if strings.HasPrefix(strings.TrimSpace(text), "slice ") {
+		defer s.slicesStale.Store(true)
 	}
 	return s.command(ctx, text)
 }

@@ -61,9 +61,10 @@ func (s *session) createInterlock(ctx context.Context) error {
 }
 
 // SetReady with true lets the present request transmit, and must come within
-// about 500 ms of it. The permission lapses at every unkey. With false it is
-// withdrawn, even if ctx has ended. SetReady writes from the caller's goroutine
-// and does not await the reply. It needs Config.Interlock.
+// about 500 ms of it. The permission lapses at every unkey, and is not sent if
+// the request is already over. With false it is withdrawn, even if ctx has
+// ended. SetReady writes from the caller's goroutine and does not await the
+// reply. It needs Config.Interlock.
 func (c *Client) SetReady(ctx context.Context, ready bool) error {
 	if c.cfg.Interlock == nil {
 		return fmt.Errorf("%w: no interlock is configured", errors.ErrUnsupported)
@@ -75,11 +76,19 @@ func (c *Client) SetReady(ctx context.Context, ready bool) error {
 	text := s.interlock.ready
 	if !ready {
 		ctx, text = context.Background(), s.interlock.notReady
+	} else if s.phase() == shack.Receiving {
+		return nil // the radio would keep it for the next request, and not wait
 	}
 	return s.send(ctx, text, func(seq uint32) error {
 		s.readySeq.Store(seq)
 		return nil
 	})
+}
+
+func (s *session) phase() shack.Phase {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.radio.Phase
 }
 
 // readyRefused starts afresh if the radio has lost our interlock, since it

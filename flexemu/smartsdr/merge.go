@@ -110,7 +110,8 @@ func (m *mirror) mergeSlice(id string, fields Fields) {
 		return
 	}
 	at, known := slices.BinarySearchFunc(m.Slices, index, func(s Slice, index int) int { return cmp.Compare(s.Index, index) })
-	if inUse, _ := fields.Get("in_use"); inUse == "0" || rest == "removed" {
+	inUse, _ := fields.Get("in_use")
+	if inUse == "0" || rest == "removed" {
 		if known {
 			m.Slices = slices.Delete(slices.Clone(m.Slices), at, at+1)
 		}
@@ -123,7 +124,9 @@ func (m *mirror) mergeSlice(id string, fields Fields) {
 	}
 	after, tuned := mergedSlice(before, fields)
 	switch {
-	case after == before:
+	case !known && !tuned && inUse != "1":
+		return // a late word on a slice that is gone
+	case known && after == before:
 	case known:
 		m.Slices = slices.Clone(m.Slices)
 		m.Slices[at] = after

@@ -19,8 +19,6 @@ type onAir struct {
 	marks  int
 	// station is the last one that transmitted.
 	station Handle
-	// unsure asks for the slices to be read again.
-	unsure bool
 }
 
 func (s Slice) withXIT(f shack.Frequency) shack.Frequency {
@@ -49,8 +47,6 @@ func (m *mirror) retune(from Handle, f shack.Frequency) {
 		m.retuned[slice.Index] = 0
 	case found:
 		m.retuned[slice.Index] = f
-	case from == m.Handle && len(m.Slices) > 0:
-		m.unsure = m.unsure || !slices.ContainsFunc(m.Slices, func(s Slice) bool { return s.explains(f) })
 	}
 }
 

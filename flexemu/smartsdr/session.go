@@ -38,6 +38,10 @@ type session struct {
 	readySeq  atomic.Uint32     // of the latest SetReady
 	known     map[string]string // interlock lines seen before; the reader's own
 
+	// slicesStale asks for the slices to be read again, since a radio does not
+	// tell a client of the changes that it made itself.
+	slicesStale atomic.Bool
+
 	mu      sync.Mutex // never held across I/O
 	radio   mirror
 	waiting map[uint32]chan Line
@@ -113,13 +117,14 @@ func (s *session) setUp(ctx context.Context) error {
 		m.mergeInfo(ParseInfo(info))
 		return true
 	})
-	if _, err := s.command(ctx, "sub slice all"); err != nil {
-		return err
-	}
 	for _, text := range [...]string{"sub tx all", "sub amplifier all", "sub radio all"} {
 		if _, err := s.optional(ctx, text); err != nil {
 			return err
 		}
+	}
+	// The slices come last, so that they overrule an old "transmit freq=".
+	if _, err := s.command(ctx, "sub slice all"); err != nil {
+		return err
 	}
 	if err := s.createInterlock(ctx); err != nil {
 		return err
@@ -140,11 +145,7 @@ func (s *session) optional(ctx context.Context, text string) (string, error) {
 
 // ping does not wait: the link's own timer judges the replies.
 func (s *session) ping(ctx context.Context) error {
-	s.mu.Lock()
-	unsure := s.radio.unsure
-	s.radio.unsure = false
-	s.mu.Unlock()
-	if unsure {
+	if s.slicesStale.Swap(false) {
 		if err := s.send(ctx, "sub slice all", nil); err != nil {
 			return err
 		}
