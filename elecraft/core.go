@@ -20,8 +20,16 @@ import (
 // retryPause lies between two tries on a serial port that is kept open.
 const retryPause = 500 * time.Millisecond
 
+// snapshot is a device's state, which embeds [Status].
+type snapshot interface {
+	comparable
+	shared() Status
+}
+
+func (s Status) shared() Status { return s }
+
 // model is what sets one kind of device, whose state is S, apart.
-type model[S comparable] struct {
+type model[S snapshot] struct {
 	name   string
 	prefix string
 	port   int
@@ -48,7 +56,7 @@ type keyer interface {
 }
 
 // core is a client for any model.
-type core[S comparable] struct {
+type core[S snapshot] struct {
 	*model[S]
 	addr    string
 	cfg     Config
@@ -61,7 +69,7 @@ type core[S comparable] struct {
 	session atomic.Pointer[session] // nil while no link is open
 }
 
-func newCore[S comparable](m *model[S], addr string, cfg Config) *core[S] {
+func newCore[S snapshot](m *model[S], addr string, cfg Config) *core[S] {
 	cfg.Timeout = cmp.Or(cfg.Timeout, 1500*time.Millisecond)
 	cfg.Logger = logs.OrSilent(cfg.Logger)
 	if cfg.Open == nil {
@@ -197,10 +205,7 @@ func (c *core[S]) down(cause error) (news bool) {
 	return news
 }
 
-func (c *core[S]) present() Status {
-	state := c.hub.Get()
-	return *c.status(&state)
-}
+func (c *core[S]) present() Status { return c.hub.Get().shared() }
 
 // views turns a watch of the state into a watch of the changes to a view of it.
 func views[S any, V comparable](states iter.Seq2[S, error], view func(S) V, linkOf func(*V) *shack.Link) iter.Seq2[V, error] {

@@ -1,6 +1,7 @@
 package elecraft
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -83,6 +84,10 @@ func (s *session) checkModel(ctx context.Context, want string) error {
 	found, err := nameKPA500, error(nil)
 	switch supply := s.known().supply; {
 	case supply == supplyEchoed:
+	case supply == supplyUnknown && want == nameKPA500:
+		// A boot loader that ignores ^ON, or a KAT500. To both, I only asks who they are.
+		err = unlessMissed(s.ask(ctx, "I"))
+		found = cmp.Or(s.known().model, found)
 	case supply != supplyOn && want == nameKPA500: // it is checked again once it is on
 	case supply != supplyUnknown:
 		found, err = s.askModel(ctx, "^I;", "^RVM", "^RVM") // a KPA500 answers only the second

@@ -134,9 +134,9 @@ func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency
 		return err
 	}
 	const bandOnly = 1
-	text, kHz := fmt.Sprintf("%sBN%02d;", c.prefix, BandNumber(band)), int64(bandOnly)
+	kHz := int64(bandOnly)
 	if format != "" && f.Band() == band {
-		text, kHz = fmt.Sprintf(format, f.Kilohertz()), int64(f.Kilohertz())
+		kHz = int64(f.Kilohertz())
 	}
 	last := s.followed.Load()
 	onBand, at := where(c.hub.Get())
@@ -145,6 +145,10 @@ func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency
 	}
 	if onBand == band && last >= 0 && (kHz == bandOnly || kHz == last) {
 		return nil
+	}
+	text := fmt.Sprintf("%sBN%02d;", c.prefix, BandNumber(band))
+	if kHz != bandOnly {
+		text = fmt.Sprintf(format, kHz)
 	}
 	ticket := -followTickets.Add(1)
 	s.followed.Store(ticket)
