@@ -37,7 +37,7 @@ const (
 
 var (
 	errHTTP = errors.New("an HTTP request")
-	errLeft = errors.New("the radio is going away")
+	errLeft = errors.New("the last line has been sent")
 )
 
 // client is one connection.
@@ -72,13 +72,18 @@ func (c *Core) Handle(ctx context.Context, conn io.ReadWriteCloser) error {
 		cl.peer, cl.local = udp.AddrPort(tcp.RemoteAddr()).Addr(), udp.AddrPort(tcp.LocalAddr()).Addr()
 	}
 	if !c.join(cl) {
-		return errLeft
+		return nil
 	}
-	return task.All(ctx,
-		func(context.Context) error { return cl.outbox.Drain(ctx, clientWriter{conn, c.cfg.Logger}) },
+	err := task.All(ctx,
+		func(ctx context.Context) error { return cl.outbox.Drain(ctx, clientWriter{conn, c.cfg.Logger}) },
 		func(ctx context.Context) error {
-			defer c.part(cl)
-			return c.read(ctx, cl, conn)
+			err := task.Do(func() error { return c.read(ctx, cl, conn) })
+			c.part(cl)
+			if errors.Is(err, io.EOF) { // a script that has said all may still be reading
+				cl.outbox.Send(nil)
+				_ = task.Sleep(ctx, leaveTimeout) // cut short once all is sent
+			}
+			return err
 		},
 		func(ctx context.Context) error { return c.dialBack(ctx, cl) },
 		func(ctx context.Context) error {
@@ -87,6 +92,10 @@ func (c *Core) Handle(ctx context.Context, conn io.ReadWriteCloser) error {
 			_ = conn.Close() // ends a read or write that is stuck
 			return nil
 		})
+	if errors.Is(err, errLeft) {
+		return nil
+	}
+	return err
 }
 
 // clientWriter traces lines, and takes an empty one as the sign to hang up.

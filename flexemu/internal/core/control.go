@@ -28,6 +28,11 @@ func NearestMode(mode shack.Mode) shack.Mode {
 	return shack.ModeUSB
 }
 
+// NearestAntenna returns name if a FlexRadio has such an antenna, or else the first.
+func NearestAntenna(name string) string {
+	return antennas[max(0, slices.Index(antennas, name))]
+}
+
 // keyWord returns the argument of "xmit" or "transmit tune".
 func (r request) keyWord() (word string, isKey bool) {
 	if r.word(0) == "xmit" {
