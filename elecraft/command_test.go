@@ -90,17 +90,23 @@ func translates[C shack.Commander](t *testing.T, b *bench[C], pairs ...string) {
 }
 
 func TestCommandsAreTranslated(t *testing.T) {
-	onFakeClock(t, "KPA1500", func(t *testing.T) {
-		b := kpa1500(t, elecraftsim.Config{AnswersWhenOff: true})
-		translates(t, b, "^FS3;", "^FC3;", "^bn3", "^BN03;", "^AN02;", "^AN2;", "^AI0;", "^AI0;", "^FLC;", "^FLC;",
-			"^OS1; ^AN1;", "^OS1;^OS;^AN1;", "^ON0;", "^ON0;", "^ON1;", "^ON1;")
+	t.Run("KPA1500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kpa1500(t, elecraftsim.Config{AnswersWhenOff: true})
+			translates(t, b, "^FS3;", "^FC3;", "^bn3", "^BN03;", "^AN02;", "^AN2;", "^AI0;", "^AI0;", "^FLC;", "^FLC;",
+				"^OS1; ^AN1;", "^OS1;^OS;^AN1;", "^ON0;", "^ON0;", "^ON1;", "^ON1;")
+		})
 	})
-	onFakeClock(t, "KPA500", func(t *testing.T) {
-		translates(t, kpa500(t, elecraftsim.Config{Off: true}), "^ON1;^OS1;", "P", "^BN10;", "^BN10;", "^FLC;", "^FLC;", "^ON0;", "^ON0;")
+	t.Run("KPA500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			translates(t, kpa500(t, elecraftsim.Config{Off: true}), "^ON1;^OS1;", "P", "^BN10;", "^BN10;", "^FLC;", "^FLC;", "^ON0;", "^ON0;")
+		})
 	})
-	onFakeClock(t, "KAT500", func(t *testing.T) {
-		translates(t, kat500(t, elecraftsim.Config{}), "FLC;", "FLTC;", "FLTC;", "FLTC;", "MDA;", "MDA;", "BYPB;", "BYPB;",
-			"BYPN;", "BYPN;", "AN0;", "AN0;", "PS0;", "PS0;", "PS1;", "PS1;")
+	t.Run("KAT500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			translates(t, kat500(t, elecraftsim.Config{}), "FLC;", "FLTC;", "FLTC;", "FLTC;", "MDA;", "MDA;", "BYPB;", "BYPB;",
+				"BYPN;", "BYPN;", "AN0;", "AN0;", "PS0;", "PS0;", "PS1;", "PS1;")
+		})
 	})
 }
 

@@ -124,9 +124,24 @@ func TestP4FollowWaitsForTheRelaysAndNoLonger(t *testing.T) {
 		require.NoError(t, device.Follow(t.Context(), shack.Band40m, 7074*shack.KHz))
 		assert.Equal(t, shack.Band40m, sim.State().Band, "after a change at the panel")
 	}
-	onFakeClock(t, "KPA1500", func(t *testing.T) { b := kpa1500(t, lagging); check(t, b.client, b.sim, b.sent, "^FR07074;") })
-	onFakeClock(t, "KPA500", func(t *testing.T) { b := kpa500(t, lagging); check(t, b.client, b.sim, b.sent, "^BN03;") })
-	onFakeClock(t, "KAT500", func(t *testing.T) { b := kat500(t, lagging); check(t, b.client, b.sim, b.sent, "F 7074;") })
+	t.Run("KPA1500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kpa1500(t, lagging)
+			check(t, b.client, b.sim, b.sent, "^FR07074;")
+		})
+	})
+	t.Run("KPA500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kpa500(t, lagging)
+			check(t, b.client, b.sim, b.sent, "^BN03;")
+		})
+	})
+	t.Run("KAT500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kat500(t, lagging)
+			check(t, b.client, b.sim, b.sent, "F 7074;")
+		})
+	})
 }
 
 func TestTuning(t *testing.T) {
@@ -154,8 +169,18 @@ func TestTuning(t *testing.T) {
 		require.NoError(t, atu.ClearFault(ctx))
 		assert.Zero(t, sim.State().Fault)
 	}
-	onFakeClock(t, "KPA1500", func(t *testing.T) { b := kpa1500(t, lagging); check(t, b.client, b.sim, "no ATU match") })
-	onFakeClock(t, "KAT500", func(t *testing.T) { b := kat500(t, lagging); check(t, b.client, b.sim, "no match") })
+	t.Run("KPA1500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kpa1500(t, lagging)
+			check(t, b.client, b.sim, "no ATU match")
+		})
+	})
+	t.Run("KAT500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kat500(t, lagging)
+			check(t, b.client, b.sim, "no match")
+		})
+	})
 }
 
 func TestFaults(t *testing.T) {
@@ -171,16 +196,20 @@ func TestFaults(t *testing.T) {
 			assert.False(t, sim.State().Operate)
 		}
 	}
-	onFakeClock(t, "KPA1500", func(t *testing.T) {
-		b := kpa1500(t, lagging)
-		check(t, b.client, b.sim, map[int]string{0x20: "PA current too high", 0xB0: "dissipation too high", 0xE1: "fault E1"})
-		b.sim.SetFault(0x40)
-		assert.ErrorIs(t, b.client.SetOperate(t.Context(), true), shack.ErrRejected, "only cooling clears it")
-		assert.ErrorIs(t, b.client.ClearFault(t.Context()), shack.ErrRejected)
+	t.Run("KPA1500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kpa1500(t, lagging)
+			check(t, b.client, b.sim, map[int]string{0x20: "PA current too high", 0xB0: "dissipation too high", 0xE1: "fault E1"})
+			b.sim.SetFault(0x40)
+			assert.ErrorIs(t, b.client.SetOperate(t.Context(), true), shack.ErrRejected, "only cooling clears it")
+			assert.ErrorIs(t, b.client.ClearFault(t.Context()), shack.ErrRejected)
+		})
 	})
-	onFakeClock(t, "KPA500", func(t *testing.T) {
-		b := kpa500(t, lagging)
-		check(t, b.client, b.sim, map[int]string{11: "dissipation too high", 20: "fault 20"})
+	t.Run("KPA500", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := kpa500(t, lagging)
+			check(t, b.client, b.sim, map[int]string{11: "dissipation too high", 20: "fault 20"})
+		})
 	})
 }
 

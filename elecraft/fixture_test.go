@@ -107,12 +107,6 @@ func pass(d time.Duration) {
 	synctest.Wait()
 }
 
-// onFakeClock runs a named part of a test in a bubble of its own.
-func onFakeClock(t *testing.T, name string, test func(t *testing.T)) {
-	t.Helper()
-	t.Run(name, func(t *testing.T) { synctest.Test(t, test) })
-}
-
 // record collects a watch; call the result only after [pass].
 func record[T any](t *testing.T, watch func(context.Context) iter.Seq2[T, error]) func() []T {
 	t.Helper()

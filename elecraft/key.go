@@ -207,7 +207,7 @@ func (k *key) detach(s *session) {
 	// A device that has fallen silent may still hear, but is not waited for.
 	if epoch >= 0 && err == nil && !errors.Is(s.lost(), shack.ErrTimeout) {
 		select {
-		case <-w.done:
+		case <-w.done: //nolint:errcheck // owed, below, tells the outcome
 		case <-s.conn.Done():
 		}
 	}

@@ -68,7 +68,7 @@ func (k *key) giveBack(w *waiter) {
 		}
 	}
 	if len(w.done) > 0 {
-		<-w.done
+		<-w.done //nolint:errcheck // nobody waits for it any more
 	}
 	k.spare = append(k.spare, w)
 }

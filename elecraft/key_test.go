@@ -45,55 +45,67 @@ func TestKeyIsRenewedWithoutAGap(t *testing.T) {
 }
 
 func TestP1KeyIsReleased(t *testing.T) {
-	onFakeClock(t, "on cancel", func(t *testing.T) {
-		b := keyed(t)
-		b.stop()
-		assert.False(t, b.sim.State().Keyed)
+	t.Run("on cancel", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := keyed(t)
+			b.stop()
+			assert.False(t, b.sim.State().Keyed)
+		})
 	})
-	onFakeClock(t, "on Close", func(t *testing.T) {
-		b := keyed(t)
-		require.NoError(t, b.client.Close())
-		assert.False(t, b.sim.State().Keyed)
-		assert.ErrorIs(t, b.client.Key().Set(t.Context(), true), shack.ErrNotConnected)
+	t.Run("on Close", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := keyed(t)
+			require.NoError(t, b.client.Close())
+			assert.False(t, b.sim.State().Keyed)
+			assert.ErrorIs(t, b.client.Key().Set(t.Context(), true), shack.ErrNotConnected)
+		})
 	})
-	onFakeClock(t, "by the amplifier's timer", func(t *testing.T) {
-		b := keyed(t)
-		b.cable.Unplug(true)
-		pass(14 * time.Second)
-		assert.True(t, b.sim.State().Keyed)
-		assert.False(t, b.client.Key().SwitchState().Connected)
-		pass(time.Second)
-		assert.False(t, b.sim.State().Keyed)
+	t.Run("by the amplifier's timer", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := keyed(t)
+			b.cable.Unplug(true)
+			pass(14 * time.Second)
+			assert.True(t, b.sim.State().Keyed)
+			assert.False(t, b.client.Key().SwitchState().Connected)
+			pass(time.Second)
+			assert.False(t, b.sim.State().Keyed)
+		})
 	})
-	onFakeClock(t, "by the next link", func(t *testing.T) {
-		b := keyed(t)
-		b.sent()
-		b.cable.Cut()
-		pass(time.Second)
-		assert.True(t, b.client.State().Connected)
-		assert.False(t, b.sim.State().Keyed)
-		pass(20 * time.Second)
-		assert.NotContains(t, b.sent(), "^TX")
+	t.Run("by the next link", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := keyed(t)
+			b.sent()
+			b.cable.Cut()
+			pass(time.Second)
+			assert.True(t, b.client.State().Connected)
+			assert.False(t, b.sim.State().Keyed)
+			pass(20 * time.Second)
+			assert.NotContains(t, b.sent(), "^TX")
+		})
 	})
-	onFakeClock(t, "after a false report of off", func(t *testing.T) {
-		b := keyed(t)
-		b.cable.Inject("^ON0;")
-		pass(time.Second)
-		assert.True(t, b.client.State().Powered)
-		assert.False(t, b.sim.State().Keyed)
+	t.Run("after a false report of off", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			b := keyed(t)
+			b.cable.Inject("^ON0;")
+			pass(time.Second)
+			assert.True(t, b.client.State().Powered)
+			assert.False(t, b.sim.State().Keyed)
+		})
 	})
-	onFakeClock(t, "when the first unkey is lost", func(t *testing.T) {
-		var lost atomic.Bool
-		b := keyed(t, tap(func(frame string) string {
-			if frame == "^RX;" && !lost.Swap(true) {
-				return ""
-			}
-			return frame
-		}, unchanged))
-		_ = b.client.Key().Set(t.Context(), false) // either result is true to the facts
-		pass(time.Second)
-		assert.True(t, lost.Load())
-		assert.False(t, b.sim.State().Keyed)
+	t.Run("when the first unkey is lost", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			var lost atomic.Bool
+			b := keyed(t, tap(func(frame string) string {
+				if frame == "^RX;" && !lost.Swap(true) {
+					return ""
+				}
+				return frame
+			}, unchanged))
+			_ = b.client.Key().Set(t.Context(), false) // either result is true to the facts
+			pass(time.Second)
+			assert.True(t, lost.Load())
+			assert.False(t, b.sim.State().Keyed)
+		})
 	})
 }
 

@@ -101,14 +101,16 @@ func TestP15WrongDeviceIsNamedAndLeftAlone(t *testing.T) {
 		{"KAT500", "a KPA1500 answers", elecraftsim.NewKPA1500, elecraftsim.Config{}},
 		{"KAT500", "boot block", elecraftsim.NewKAT500, elecraftsim.Config{BootBlock: true}},
 	} {
-		onFakeClock(t, c.wanted+" meets "+c.want, func(t *testing.T) {
-			sim := c.sim(c.cfg)
-			before := sim.State()
-			err := dialers[c.wanted](t.Context(), sim.Open)
-			assert.ErrorIs(t, err, shack.ErrInvalid)
-			assert.ErrorContains(t, err, c.want)
-			pass(5 * time.Second)
-			assert.Equal(t, before, sim.State())
+		t.Run(c.wanted+" meets "+c.want, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				sim := c.sim(c.cfg)
+				before := sim.State()
+				err := dialers[c.wanted](t.Context(), sim.Open)
+				assert.ErrorIs(t, err, shack.ErrInvalid)
+				assert.ErrorContains(t, err, c.want)
+				pass(5 * time.Second)
+				assert.Equal(t, before, sim.State())
+			})
 		})
 	}
 }

@@ -20,26 +20,28 @@ import (
 
 func TestKPA500BootLoader(t *testing.T) {
 	for _, silent := range []bool{false, true} {
-		onFakeClock(t, fmt.Sprint("silent=", silent), func(t *testing.T) {
-			b, ctx := kpa500(t, elecraftsim.Config{Off: true, SilentWhenOff: silent, StartTime: 3 * time.Second}), t.Context()
-			staysOff := func() {
-				t.Helper()
-				b.sent()
-				assert.Error(t, b.client.SetOperate(ctx, true))
-				assert.Error(t, b.client.SetSpeaker(ctx, true))
-				pass(20 * time.Second)
-				assert.Empty(t, strings.NewReplacer("^ON;", "", ";", "").Replace(b.sent()))
-				assert.False(t, b.sim.State().Powered || b.sim.State().Downloading || b.client.State().Powered)
-				assert.Equal(t, !silent, b.client.State().Connected)
-			}
-			staysOff()
-			require.NoError(t, b.client.SetPower(ctx, true))
-			assert.Equal(t, shack.Band20m, b.client.State().Band)
-			require.NoError(t, b.client.SetPower(ctx, false))
-			staysOff()
-			require.NoError(t, b.client.SetPower(ctx, true))
-			b.sim.SetPower(false) // at its panel
-			staysOff()
+		t.Run(fmt.Sprint("silent=", silent), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				b, ctx := kpa500(t, elecraftsim.Config{Off: true, SilentWhenOff: silent, StartTime: 3 * time.Second}), t.Context()
+				staysOff := func() {
+					t.Helper()
+					b.sent()
+					assert.Error(t, b.client.SetOperate(ctx, true))
+					assert.Error(t, b.client.SetSpeaker(ctx, true))
+					pass(20 * time.Second)
+					assert.Empty(t, strings.NewReplacer("^ON;", "", ";", "").Replace(b.sent()))
+					assert.False(t, b.sim.State().Powered || b.sim.State().Downloading || b.client.State().Powered)
+					assert.Equal(t, !silent, b.client.State().Connected)
+				}
+				staysOff()
+				require.NoError(t, b.client.SetPower(ctx, true))
+				assert.Equal(t, shack.Band20m, b.client.State().Band)
+				require.NoError(t, b.client.SetPower(ctx, false))
+				staysOff()
+				require.NoError(t, b.client.SetPower(ctx, true))
+				b.sim.SetPower(false) // at its panel
+				staysOff()
+			})
 		})
 	}
 }

@@ -145,8 +145,12 @@ func newSim(m *model, cfg Config) *Sim {
 	return s
 }
 
-// State returns the present state.
-func (s *Sim) State() State { return s.hub.Get() }
+// State returns the present state, which is never older than a reply.
+func (s *Sim) State() State {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.state
+}
 
 // Watch yields the present state, then changes.
 func (s *Sim) Watch(ctx context.Context) iter.Seq2[State, error] { return s.hub.Watch(ctx) }
