@@ -92,7 +92,8 @@ func TestP9RedialsThroughEveryKindOfFailure(t *testing.T) {
 }
 
 func TestP10SilentRadioIsNoticedWithinFiveSeconds(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		sleep(time.Minute)
 		p.locked(func() { assert.Equal(t, 61, p.pings) })
 
@@ -114,7 +115,8 @@ func TestP10SilentRadioIsNoticedWithinFiveSeconds(t *testing.T) {
 }
 
 func TestCommandResults(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		p.script("client program", "10000002|noted")
 		body, err := c.Command(t.Context(), "client program x")
 		require.NoError(t, err, "1xxxxxxx only informs")
@@ -154,7 +156,8 @@ func (s *session) seqForTest(t *testing.T) (seq uint32) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		for _, text := range []string{"", " ", "info\nC9|xmit 1", "info\rC9|xmit 1", "a\x00b", strings.Repeat("x", MaxLine)} {
 			_, err := c.Command(t.Context(), text)
 			assert.ErrorIs(t, err, shack.ErrInvalid)
@@ -169,7 +172,8 @@ func TestTextStaysText(t *testing.T) {
 }
 
 func TestNoiseIsSkipped(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		before := c.State()
 		p.say("", "\x00\xff", "S", "Szz|interlock state=TRANSMITTING", "R|", "R999|0|", "H1", "C1|xmit 1",
 			"S0|interlock band 9 state=TRANSMITTING", "S0|transmit band 9 rfpower=99", "S0|slice x tx=0", "S0|slice 99 in_use=1",
@@ -181,7 +185,8 @@ func TestNoiseIsSkipped(t *testing.T) {
 }
 
 func TestEachConnection(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		var calls atomic.Int32
 		refused := errors.New("refused")
 		result := make(chan error)
@@ -214,7 +219,7 @@ func TestStuckLogDelaysNothing(t *testing.T) {
 		defer close(stuck)
 		p, start := newPeer(), time.Now()
 		log := slog.New(slog.NewTextHandler(stuck, &slog.HandlerOptions{Level: slog.LevelDebug}))
-		c, _ := p.run(t, Config{Logger: log, Interlock: &InterlockConfig{}})
+		c := p.run(t, Config{Logger: log, Interlock: &InterlockConfig{}})
 		p.say(interlockLine(0xA, InterlockPTTRequested))
 		require.NoError(t, c.SetReady(t.Context(), true))
 		assert.Zero(t, time.Since(start))

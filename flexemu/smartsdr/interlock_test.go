@@ -59,7 +59,8 @@ func TestNoInterlockMeansNoConnection(t *testing.T) {
 }
 
 func TestInterlockThatTheRadioLostIsMadeAnew(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		p.script("interlock ready", "5000008D|")
 		p.say(interlockLine(0xA, InterlockPTTRequested))
 		require.NoError(t, c.SetReady(t.Context(), true))
@@ -70,7 +71,8 @@ func TestInterlockThatTheRadioLostIsMadeAnew(t *testing.T) {
 }
 
 func TestReadyWithoutARequestIsNotSent(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		p.say(interlockLine(0xA, InterlockPTTRequested), idle)
 		require.NoError(t, c.SetReady(t.Context(), true))
 		synctest.Wait()
@@ -79,7 +81,8 @@ func TestReadyWithoutARequestIsNotSent(t *testing.T) {
 }
 
 func TestP8NormalInterlockTrafficIsNoFault(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		for _, step := range []struct {
 			fields string
 			want   Interlock
@@ -117,10 +120,12 @@ func keyCycle(tb testing.TB) func() {
 	require.NoError(tb, err)
 	tb.Cleanup(func() { _ = c.Close() })
 	go func() {
-		for s := range c.WatchRadio(tb.Context()) {
-			if s.Phase == shack.Requesting {
+		for s, err := range c.WatchRadio(tb.Context()) {
+			switch {
+			case err != nil || !s.Connected:
+			case s.Phase == shack.Requesting:
 				_ = c.SetReady(tb.Context(), true)
-			} else if s.Phase == shack.Receiving && s.Connected {
+			case s.Phase == shack.Receiving:
 				ended <- struct{}{}
 			}
 		}

@@ -14,79 +14,93 @@ import (
 
 const removal = "interlock remove 000000F4"
 
-// eachKey runs f for PTT and for the carrier. The commands are verb+"1" and verb+"0".
-func eachKey(t *testing.T, f func(t *testing.T, p *peer, c *Client, set func(context.Context, bool) error, verb string)) {
-	t.Helper()
-	withRadio(t, func(t *testing.T, p *peer, c *Client) { f(t, p, c, c.SetPTT, "xmit ") })
-	withRadio(t, func(t *testing.T, p *peer, c *Client) { f(t, p, c, c.SetCarrier, "transmit tune ") })
+// keys are the ways to transmit, by their command without its "1" or "0".
+var keys = map[string]func(*Client, context.Context, bool) error{
+	"xmit ":          (*Client).SetPTT,
+	"transmit tune ": (*Client).SetCarrier,
 }
 
 func TestP1CloseUnkeysBeforeTheInterlockGoes(t *testing.T) {
-	eachKey(t, func(t *testing.T, p *peer, c *Client, set func(context.Context, bool) error, verb string) {
-		require.NoError(t, set(t.Context(), true))
-		p.setMute(true)
-		start := time.Now()
-		require.NoError(t, c.Close())
-		assert.Less(t, time.Since(start), 500*time.Millisecond)
-		assert.Equal(t, []string{verb + "1", verb + "0", removal}, p.take())
-	})
+	for verb, set := range keys {
+		synctest.Test(t, func(t *testing.T) {
+			p, c := connected(t)
+			require.NoError(t, set(c, t.Context(), true))
+			p.setMute(true)
+			start := time.Now()
+			require.NoError(t, c.Close())
+			assert.Less(t, time.Since(start), 500*time.Millisecond)
+			assert.Equal(t, []string{verb + "1", verb + "0", removal}, p.take())
+		})
+	}
 }
 
 func TestP1ReconnectUnkeysAndNeverKeys(t *testing.T) {
-	eachKey(t, func(t *testing.T, p *peer, _ *Client, set func(context.Context, bool) error, verb string) {
-		require.NoError(t, set(t.Context(), true))
-		p.take()
-		p.hangUp()
-		require.ErrorIs(t, set(t.Context(), true), shack.ErrNotConnected)
-		sleep(time.Second)
-		got := p.take()
-		assert.Equal(t, verb+"0", got[0])
-		assert.NotContains(t, got, verb+"1")
+	for verb, set := range keys {
+		synctest.Test(t, func(t *testing.T) {
+			p, c := connected(t)
+			require.NoError(t, set(c, t.Context(), true))
+			p.take()
+			p.hangUp()
+			require.ErrorIs(t, set(c, t.Context(), true), shack.ErrNotConnected)
+			sleep(time.Second)
+			got := p.take()
+			assert.Equal(t, verb+"0", got[0])
+			assert.NotContains(t, got, verb+"1")
 
-		p.hangUp()
-		sleep(time.Second)
-		assert.NotContains(t, p.take(), verb+"0", "the stop was confirmed")
-	})
+			p.hangUp()
+			sleep(time.Second)
+			assert.NotContains(t, p.take(), verb+"0", "the stop was confirmed")
+		})
+	}
 }
 
 func TestExitLeavesTheOperatorsTransmissionAlone(t *testing.T) {
-	eachKey(t, func(t *testing.T, p *peer, c *Client, set func(context.Context, bool) error, verb string) {
-		require.NoError(t, set(t.Context(), true))
-		require.NoError(t, set(t.Context(), false))
-		p.say(interlockLine(0xA, InterlockTransmitting))
-		require.NoError(t, c.Close())
-		assert.Equal(t, []string{verb + "1", verb + "0", removal}, p.take())
-	})
+	for verb, set := range keys {
+		synctest.Test(t, func(t *testing.T) {
+			p, c := connected(t)
+			require.NoError(t, set(c, t.Context(), true))
+			require.NoError(t, set(c, t.Context(), false))
+			p.say(interlockLine(0xA, InterlockTransmitting))
+			require.NoError(t, c.Close())
+			assert.Equal(t, []string{verb + "1", verb + "0", removal}, p.take())
+		})
+	}
 }
 
 func TestP2UnconfirmedKeyIsFollowedByAnUnkey(t *testing.T) {
-	eachKey(t, func(t *testing.T, p *peer, _ *Client, set func(context.Context, bool) error, verb string) {
-		p.script(verb+"1", noReply)
-		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
-		defer cancel()
-		require.ErrorIs(t, set(ctx, true), context.DeadlineExceeded)
-		assert.Equal(t, []string{verb + "1", verb + "0"}, p.take())
+	for verb, set := range keys {
+		synctest.Test(t, func(t *testing.T) {
+			p, c := connected(t)
+			p.script(verb+"1", noReply)
+			ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+			defer cancel()
+			require.ErrorIs(t, set(c, ctx, true), context.DeadlineExceeded)
+			assert.Equal(t, []string{verb + "1", verb + "0"}, p.take())
 
-		require.ErrorIs(t, set(ctx, true), context.DeadlineExceeded)
-		require.NoError(t, set(ctx, false))
-		assert.Equal(t, []string{verb + "0"}, p.take(), "an ended context stops a key, but no unkey")
+			require.ErrorIs(t, set(c, ctx, true), context.DeadlineExceeded)
+			require.NoError(t, set(c, ctx, false))
+			assert.Equal(t, []string{verb + "0"}, p.take(), "an ended context stops a key, but no unkey")
 
-		p.script(verb+"0", noReply)
-		err := set(t.Context(), true)
-		assert.ErrorIs(t, err, shack.ErrTimeout)
-		assert.ErrorContains(t, err, "not confirmed the stop")
-	})
+			p.script(verb+"0", noReply)
+			err := set(c, t.Context(), true)
+			assert.ErrorIs(t, err, shack.ErrTimeout)
+			assert.ErrorContains(t, err, "not confirmed the stop")
+		})
+	}
 }
 
 func TestP3RefusedKeyIsAnError(t *testing.T) {
-	eachKey(t, func(t *testing.T, p *peer, c *Client, set func(context.Context, bool) error, verb string) {
-		require.NoError(t, set(t.Context(), true))
-		synctest.Wait()
-		assert.Equal(t, shack.Receiving, c.State().Phase, "only the radio's report counts")
+	for verb, set := range keys {
+		synctest.Test(t, func(t *testing.T) {
+			p, c := connected(t)
+			require.NoError(t, set(c, t.Context(), true))
+			synctest.Wait()
+			assert.Equal(t, shack.Receiving, c.State().Phase, "only the radio's report counts")
 
-		p.script(verb+"1", "50000043|")
-		err := set(t.Context(), true)
-		assert.ErrorIs(t, err, shack.ErrRejected)
-		assert.ErrorContains(t, err, "no transmit slice")
-	})
+			p.script(verb+"1", "50000043|")
+			err := set(c, t.Context(), true)
+			assert.ErrorIs(t, err, shack.ErrRejected)
+			assert.ErrorContains(t, err, "no transmit slice")
+		})
+	}
 }

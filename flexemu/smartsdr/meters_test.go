@@ -66,7 +66,7 @@ func TestP12AmplifierAndMetersUseTheConnectionsAddresses(t *testing.T) {
 func TestMeterRepliesRangesAndLife(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p, sent := newPeer(), new(datagrams)
-		c, _ := p.run(t, Config{OpenMeters: sent.open})
+		c := p.run(t, Config{OpenMeters: sent.open})
 		p.script("meter create name=FWD", "0|27,0x88000001")
 		_, err := c.CreateMeters(t.Context(), temperature)
 		require.ErrorIs(t, err, shack.ErrRejected, "neither the reply nor the list has an id")
@@ -88,7 +88,8 @@ func TestMeterRepliesRangesAndLife(t *testing.T) {
 }
 
 func TestBadRegistrationsSendNothing(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		for _, spoil := range []func(*Registration){
 			func(r *Registration) { r.IP = netip.IPv4Unspecified() },
 			func(r *Registration) { r.Port = 0 },

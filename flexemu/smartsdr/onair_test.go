@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -25,7 +26,8 @@ type step struct {
 
 func follow(t *testing.T, steps ...step) {
 	t.Helper()
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		for i, step := range steps {
 			p.say(step.line)
 			require.Equal(t, step.want, c.State().Frequency, "step %d: %s", i, step.line)
@@ -84,7 +86,8 @@ func TestP7TwoStations(t *testing.T) {
 }
 
 func TestP7RequestComesWithItsStationsBand(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		p.say(otherStation)
 		states := record(t, c)
 		p.say(interlockLine(0xB, InterlockPTTRequested))
@@ -97,7 +100,8 @@ func TestP7RequestComesWithItsStationsBand(t *testing.T) {
 }
 
 func TestOwnSliceChangesAreReadBack(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		p.script("sub slice all", strings.Replace(slice20m, "ANT1", "XVTA", 1), "0|")
 		_, err := c.Command(t.Context(), "slice set 0 txant=XVTA")
 		require.NoError(t, err)
@@ -108,7 +112,8 @@ func TestOwnSliceChangesAreReadBack(t *testing.T) {
 }
 
 func TestRemovedSliceStaysRemovedAndOldStatesStayWhole(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		kept := c.State()
 		p.say("SA|slice 0 mode=CW", "SA|slice 0 in_use=0", "SA|slice 0 tx=0 active=0 mode=AM")
 		assert.Empty(t, c.State().Slices)
@@ -119,7 +124,8 @@ func TestRemovedSliceStaysRemovedAndOldStatesStayWhole(t *testing.T) {
 }
 
 func TestDriveIsTheTunePowerWhileTuning(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		for _, step := range []struct {
 			line   string
 			tuning bool
@@ -138,7 +144,8 @@ func TestDriveIsTheTunePowerWhileTuning(t *testing.T) {
 }
 
 func TestAmplifiersAndMessages(t *testing.T) {
-	withRadio(t, func(t *testing.T, p *peer, c *Client) {
+	synctest.Test(t, func(t *testing.T) {
+		p, c := connected(t)
 		p.say("S0|amplifier 0x00000001 ip=192.0.2.1 port=9008 model=PowerGeniusXL serial_num=7 ant=ANT1:PORTA state=IDLE",
 			"S0|amplifier 0x2 model=TunerGeniusXL operate=1 bypass=1 tuning=1", "S0|amplifier 0x1 state=STANDBY",
 			"M31000003|Interlock is preventing transmission")

@@ -141,25 +141,22 @@ func (p *peer) answer(seq, text string) []string {
 }
 
 // run starts a client of p inside a bubble, and forgets its set-up.
-func (p *peer) run(t *testing.T, cfg Config) (c *Client, stop func()) {
+func (p *peer) run(t *testing.T, cfg Config) *Client {
 	t.Helper()
 	cfg.Open = p.open
-	c = New("radio", cfg)
-	stop = testenv.Go(t, c.Run)
+	c := New("radio", cfg)
+	testenv.Go(t, c.Run)
 	synctest.Wait()
 	require.True(t, c.State().Connected, "%v", c.State().Err)
 	p.take()
-	return c, stop
+	return c
 }
 
-// withRadio runs f on a fake clock, with a connected client that has an interlock.
-func withRadio(t *testing.T, f func(t *testing.T, p *peer, c *Client)) {
+// connected returns, inside a bubble, a radio and a client that has an interlock on it.
+func connected(t *testing.T) (*peer, *Client) {
 	t.Helper()
-	synctest.Test(t, func(t *testing.T) {
-		p := newPeer()
-		c, _ := p.run(t, Config{Interlock: &InterlockConfig{}})
-		f(t, p, c)
-	})
+	p := newPeer()
+	return p, p.run(t, Config{Interlock: &InterlockConfig{}})
 }
 
 // record collects states, and returns a function that hands them over.

@@ -58,7 +58,7 @@ func TestRecordedSessions(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			p := newPeer()
 			clear(p.scripts)
-			c, _ := p.run(t, Config{})
+			c := p.run(t, Config{})
 			states := record(t, c)
 			for line := range strings.Lines(text) {
 				_, err := ParseLine(line)
@@ -107,7 +107,7 @@ func TestRecordedPTTCycle(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPeer()
 		p.script("interlock create", "0|4")
-		c, _ := p.run(t, Config{Interlock: &InterlockConfig{}})
+		c := p.run(t, Config{Interlock: &InterlockConfig{}})
 		states := record(t, c)
 		for _, row := range rows {
 			switch row[1] {
