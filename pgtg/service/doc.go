@@ -1,0 +1,6 @@
+// Package service turns settings into a running station: it makes the drivers,
+// joins them in the engine, and serves the APIs.
+//
+// Read a settings file with [Load], or fill in [DefaultSettings]. Then call [New]
+// and [Service.Run]. A [Driver] adds a program's own type of radio or device.
+package service

@@ -1,0 +1,94 @@
+package service
+
+import (
+	"cmp"
+	"log/slog"
+	"slices"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/pgtg"
+)
+
+// Driver adds a type of radio or device to the settings, or replaces a built-in
+// one. Set NewRadio or NewDevice. They must do no I/O, since they are also called
+// to check settings. If what they return is a [shack.Runner], the station runs it.
+type Driver struct {
+	// Type is the name in the settings, and a device's ID on the WebSocket API.
+	Type string
+	// Name is for people; empty means Type.
+	Name string
+	// MaxWatts is the full scale of a device's power meter; 0 means that it has no meters.
+	MaxWatts float64
+	// NewRadio makes a radio.
+	NewRadio func(settings RadioSettings, log *slog.Logger) (shack.Radio, error)
+	// NewDevice makes a [shack.Amplifier] or a [shack.Tuner]. An amplifier that is
+	// also a [shack.Switch] takes the key "software".
+	NewDevice func(settings DeviceSettings, log *slog.Logger) (shack.Follower, error)
+}
+
+// kind is a type in the settings. Its entry is S, and it makes a T without I/O.
+type kind[S, T any] struct {
+	name  string
+	keys  []string // those that it takes, beyond the ones that all have
+	build func(b *builder, entry S, log *slog.Logger) (T, error)
+}
+
+type (
+	radioKind  = kind[RadioSettings, shack.Radio]
+	deviceKind = kind[DeviceSettings, *device]
+)
+
+// amplifierKeys returns the keys that every amplifier takes, and more.
+func amplifierKeys(more ...string) []string {
+	return append(more, "key", "antennas", "bands", "maxDriveWatts")
+}
+
+func radioKinds(drivers []Driver) []radioKind {
+	var kinds []radioKind
+	for _, d := range drivers {
+		if d.NewRadio != nil {
+			kinds = append(kinds, radioKind{d.Type, []string{"address", "baud", "serial"}, d.buildRadio})
+		}
+	}
+	return append(kinds, flexKind())
+}
+
+func deviceKinds(drivers []Driver) []deviceKind {
+	var kinds []deviceKind
+	for _, d := range drivers {
+		if d.NewDevice != nil {
+			kinds = append(kinds, deviceKind{d.Type, amplifierKeys("address", "baud"), d.buildDevice})
+		}
+	}
+	return slices.Concat(kinds, elecraftKinds())
+}
+
+// pick finds the kind that an entry names, and checks the entry's keys against it.
+func pick[S, T any](kinds []kind[S, T], name *string, entry S) (kind[S, T], error) {
+	var names []string
+	for _, k := range kinds {
+		names = append(names, k.name)
+	}
+	if err := oneOf("type", name, names...); err != nil {
+		return kind[S, T]{}, err
+	}
+	k := kinds[slices.Index(names, *name)]
+	return k, onlyKeys(entry, k.name, k.keys...)
+}
+
+func (d Driver) buildRadio(_ *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, error) {
+	return d.NewRadio(entry, log)
+}
+
+func (d Driver) buildDevice(_ *builder, entry DeviceSettings, log *slog.Logger) (*device, error) {
+	driver, err := d.NewDevice(entry, log)
+	if err != nil {
+		return nil, err
+	}
+	dev := &device{id: d.Type, name: cmp.Or(d.Name, d.Type), driver: driver, power: pgtg.Meter{Max: d.MaxWatts}}
+	dev.softwareKey, _ = driver.(shack.Switch)
+	if dev.amplifier() == nil && dev.tuner() == nil {
+		return nil, mistake("type", "the driver for %q made neither an amplifier nor a tuner", d.Type)
+	}
+	return dev, nil
+}
