@@ -138,7 +138,7 @@ func (r *run) follow(ctx context.Context, states <-chan shack.RadioState) error 
 		case <-retry:
 			retry = nil
 		}
-		if !source.Connected || retry != nil {
+		if !source.Connected || retry != nil || ctx.Err() != nil {
 			continue
 		}
 		ln, err := r.listen(ctx)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/flexemu/flexsim"
+	"github.com/shackkit/shack/flexemu/internal/peertest"
 	"github.com/shackkit/shack/flexemu/smartsdr"
 	"github.com/shackkit/shack/internal/testenv"
 	"github.com/shackkit/shack/vita49"
@@ -29,11 +30,6 @@ func bubble(t *testing.T, test func(t *testing.T, sim *flexsim.Sim, client *smar
 		defer client.Close()
 		test(t, sim, client)
 	})
-}
-
-func pass(d time.Duration) {
-	time.Sleep(d)
-	synctest.Wait()
 }
 
 func TestClientFollowsThePanel(t *testing.T) {
@@ -73,21 +69,21 @@ func TestRFWaitsForEachReady(t *testing.T) {
 	bubble(t, func(t *testing.T, sim *flexsim.Sim, client *smartsdr.Client) {
 		for range 2 {
 			sim.SetPTT(true)
-			pass(499 * time.Millisecond)
+			peertest.Pass(499 * time.Millisecond)
 			require.False(t, sim.State().RF)
 			require.Equal(t, shack.Requesting, client.State().Phase)
 			require.NoError(t, client.SetReady(t.Context(), true))
-			pass(29 * time.Millisecond)
+			peertest.Pass(29 * time.Millisecond)
 			require.False(t, sim.State().RF)
-			pass(time.Millisecond)
+			peertest.Pass(time.Millisecond)
 			require.Equal(t, 30.0, sim.State().Watts)
 			require.Equal(t, shack.Transmitting, client.State().Phase)
-			pass(time.Minute)
+			peertest.Pass(time.Minute)
 			require.True(t, sim.State().RF)
 			sim.SetPTT(false)
 			require.False(t, sim.State().RF)
 		}
-		pass(time.Second)
+		peertest.Pass(time.Second)
 		assert.Equal(t, shack.Receiving, client.State().Phase)
 		assert.Zero(t, sim.State().Timeouts)
 	})
@@ -97,11 +93,12 @@ func TestRequestTimesOut(t *testing.T) {
 	bubble(t, func(t *testing.T, sim *flexsim.Sim, client *smartsdr.Client) {
 		sim.OnRF(func(flexsim.State) { t.Error("RF") })
 		sim.SetTune(true)
-		pass(500 * time.Millisecond)
+		peertest.Pass(500 * time.Millisecond)
 		assert.Equal(t, 1, sim.State().Timeouts)
 		assert.Equal(t, smartsdr.CodeInterlockBlocks, client.State().Message.Code)
-		require.NoError(t, client.SetReady(t.Context(), true))
-		pass(time.Second)
+		_, err := client.Command(t.Context(), "interlock ready 4")
+		require.NoError(t, err)
+		peertest.Pass(time.Second)
 		assert.False(t, sim.State().Tuning)
 		assert.Equal(t, smartsdr.InterlockReady, client.State().Interlock.State)
 	})
@@ -110,8 +107,11 @@ func TestRequestTimesOut(t *testing.T) {
 func TestNotReady(t *testing.T) {
 	bubble(t, func(t *testing.T, sim *flexsim.Sim, client *smartsdr.Client) {
 		answer := func(ready bool, wait time.Duration) {
-			require.NoError(t, client.SetReady(t.Context(), ready))
-			pass(wait)
+			synctest.Wait()
+			text := map[bool]string{true: "interlock ready 4", false: "interlock not_ready 4"}[ready]
+			_, err := client.Command(t.Context(), text)
+			require.NoError(t, err)
+			peertest.Pass(wait)
 		}
 		sim.SetPTT(true)
 		answer(true, 10*time.Millisecond)
@@ -124,7 +124,7 @@ func TestNotReady(t *testing.T) {
 		answer(true, time.Second)
 		require.False(t, sim.State().RF, "a fault lasts until the key is released")
 		sim.SetPTT(false)
-		pass(time.Second)
+		peertest.Pass(time.Second)
 		assert.Equal(t, smartsdr.InterlockReady, client.State().Interlock.State)
 	})
 }
@@ -138,7 +138,7 @@ func TestOnRFRunsBeforeClientsHear(t *testing.T) {
 		})
 		require.NoError(t, client.SetCarrier(t.Context(), true))
 		require.NoError(t, client.SetReady(t.Context(), true))
-		pass(time.Second)
+		peertest.Pass(time.Second)
 		assert.True(t, client.State().Tuning)
 		require.NoError(t, client.SetCarrier(t.Context(), false))
 		assert.Equal(t, []float64{10, 0}, watts)
@@ -174,7 +174,7 @@ func TestNoTransmitSlice(t *testing.T) {
 		assert.Equal(t, smartsdr.CodeNoTransmitter, refusal.Code)
 		sim.SetPTT(true)
 		sim.SetSplit(0)
-		pass(0)
+		peertest.Pass(0)
 		assert.Equal(t, smartsdr.InterlockReady, client.State().Interlock.State, "a key that was refused stays up")
 	})
 }
