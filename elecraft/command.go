@@ -57,6 +57,10 @@ func (c *core[S]) parseCommand(text string, list map[string]writable) (shack.Com
 	if len(text) > maxCommandText {
 		return shack.Command{}, fmt.Errorf("%w: the command is longer than %d bytes", shack.ErrInvalid, maxCommandText)
 	}
+	if c.onlySwitchesOn(text) && c.hub.Get().shared().Powered {
+		// Nothing is sent, so this may pass under RF.
+		return shack.Command{Send: func(context.Context) error { return nil }}, nil
+	}
 	var all shack.Command
 	var steps []func(context.Context) error
 	for part := range strings.SplitSeq(text, ";") {
@@ -82,6 +86,10 @@ func (c *core[S]) parseCommand(text string, list map[string]writable) (shack.Com
 		return nil
 	}
 	return all, nil
+}
+
+func (c *core[S]) onlySwitchesOn(text string) bool {
+	return strings.EqualFold(strings.Trim(text, "; "), pick(c.amplifier, "^ON1", "PS1"))
 }
 
 func (c *core[S]) parseOne(part string, list map[string]writable) (shack.Command, error) {

@@ -78,6 +78,17 @@ func TestCommandsTellWhatTheyMove(t *testing.T) {
 	}
 }
 
+func TestSwitchingOnWhatIsOnMovesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := kpa1500(t, elecraftsim.Config{})
+		for text, switches := range map[string]bool{"^ON1;": false, "^ON0;^ON1;": true} {
+			command, err := b.client.ParseCommand(text)
+			require.NoError(t, err)
+			assert.Equal(t, switches, command.Switches, text)
+		}
+	})
+}
+
 func translates[C shack.Commander](t *testing.T, b *bench[C], pairs ...string) {
 	t.Helper()
 	for i := 0; i < len(pairs); i += 2 {
