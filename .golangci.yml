@@ -24,6 +24,9 @@ linters:
   settings:
     gocognit:
       min-complexity: 30
+    thelper:
+      test:
+        begin: false # it takes a test's body for a helper when that is passed as a function
     nolintlint:
       require-explanation: true
       require-specific: true

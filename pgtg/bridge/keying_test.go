@@ -287,8 +287,10 @@ func TestRule10NoObserverDelaysTheKey(t *testing.T) {
 	scenario(t, func(t *testing.T, s *station) {
 		defer close(stuck)
 		go func() {
-			for range s.Watch(t.Context()) {
-				<-stuck
+			for _, err := range s.Watch(t.Context()) {
+				if err == nil {
+					<-stuck
+				}
 			}
 		}()
 		go func() {

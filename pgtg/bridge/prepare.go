@@ -70,7 +70,7 @@ func (s *sequencer) awaitCommands(ctx context.Context, radio radioView) error {
 		return nil
 	}
 	var limit time.Time
-	if amp := s.cfg.amplifierState(); s.cfg.Amplifier != nil && !(amp.Connected && amp.Powered) {
+	if amp := s.cfg.amplifierState(); s.cfg.Amplifier != nil && (!amp.Connected || !amp.Powered) {
 		limit = radio.since.Add(barefootPatience) // starting it takes seconds
 	}
 	s.await(ctx, limit, func() bool { return !s.gate.commanding() })
@@ -89,7 +89,7 @@ func (s *sequencer) judge(radio radioView) (Reason, error) {
 		return WrongBand, nil
 	case s.cfg.wired():
 		return InLine, nil
-	case radio.unseen, rf && radio.Interlocked && !(s.key == keyOn && onBand):
+	case radio.unseen, rf && radio.Interlocked && (s.key != keyOn || !onBand):
 		return AlreadyOnAir, nil
 	case rf && s.gate.wasCutOff():
 		return RelaysMoving, nil
@@ -172,7 +172,7 @@ func (s *sequencer) goBarefoot(ctx context.Context, radio radioView) error {
 	}
 	if s.needsStandby(radio.RadioState) {
 		err := s.standBy(ctx)
-		if err != nil && !(errors.Is(err, errNoStandby) && s.tx.Reason == OtherBand) {
+		if err != nil && (!errors.Is(err, errNoStandby) || s.tx.Reason != OtherBand) {
 			return fmt.Errorf("standby: %w", timedOut(err))
 		}
 	}

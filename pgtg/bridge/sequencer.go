@@ -110,20 +110,19 @@ func (s *sequencer) sleep(ctx context.Context) {
 }
 
 // await waits until done is true, ctx ends, or the time limit, if not zero, has
-// come. It reports whether done is true.
-func (s *sequencer) await(ctx context.Context, limit time.Time, done func() bool) bool {
+// come.
+func (s *sequencer) await(ctx context.Context, limit time.Time, done func() bool) {
 	if done() {
-		return true
+		return
 	}
 	defer s.wake.Raise() // the news that we consume is owed to the next step
 	for ctx.Err() == nil && (limit.IsZero() || !s.reached(limit)) {
 		s.next = limit
 		s.sleep(ctx)
 		if done() {
-			return true
+			return
 		}
 	}
-	return false
 }
 
 func (s *sequencer) publish(radio radioView) {

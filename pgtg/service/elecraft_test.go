@@ -89,17 +89,17 @@ func TestAFlexDrivesAKPA500AndAKAT500(t *testing.T) {
 }
 
 // startKPA1500 returns a ready station of a FlexRadio and a KPA1500.
-func startKPA1500(tb testing.TB, keys string) (running, flex, *elecraftsim.Sim) {
+func startKPA1500(tb testing.TB) (running, flex, *elecraftsim.Sim) {
 	tb.Helper()
 	radio, amp := newFlex(tb), elecraftsim.NewKPA1500(elecraftsim.Config{Operate: true})
-	svc := start(tb, `"radios": [%s], "devices": [{"type": "kpa1500", "address": %q}], %s`, radio.entry, testenv.Serve(tb, amp.Serve), keys)
+	svc := start(tb, `"radios": [%s], "devices": [{"type": "kpa1500", "address": %q}]`, radio.entry, testenv.Serve(tb, amp.Serve))
 	svc.awaitReady(tb)
 	return svc, radio, amp
 }
 
 func TestAFaultCutsRFAndIsNamed(t *testing.T) {
 	t.Parallel()
-	svc, radio, amp := startKPA1500(t, "")
+	svc, radio, amp := startKPA1500(t)
 	radio.SetPTT(true)
 	radio.awaitRF(t, true)
 	amp.SetFault(0x90)
@@ -111,7 +111,7 @@ func TestAFaultCutsRFAndIsNamed(t *testing.T) {
 
 func TestNoClientCanKeyOrHalfApplyACommand(t *testing.T) {
 	t.Parallel()
-	svc, _, amp := startKPA1500(t, "")
+	svc, _, amp := startKPA1500(t)
 	for command, name := range map[string]string{"^TX15;": "TX", "^OS0;^TX15;": "TX", "^FL;": "FL"} {
 		assert.ErrorIs(t, svc.api.DeviceCommand(t.Context(), pgtg.KPA1500ID, command), pgtg.ReadOnlyError{Command: name})
 	}

@@ -31,8 +31,8 @@ func Example() {
 	}
 	go func() { _ = svc.Run(ctx) }()
 
-	for state := range svc.Watch(ctx) {
-		if state.Bridge == pgtg.Running {
+	for state, err := range svc.Watch(ctx) {
+		if err == nil && state.Bridge == pgtg.Running {
 			fmt.Println("the radio is on", state.Station.Radio.Frequency)
 			break
 		}

@@ -55,7 +55,7 @@ func buildFlex(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, 
 func (b *builder) addPersonas(forAmplifier, forTuner *smartsdr.Client) {
 	config := func(d *device) persona.Config {
 		nickname := d.name[strings.LastIndex(d.name, " ")+1:]
-		return persona.Config{Nickname: nickname, Antennas: b.engine.Antennas, Logger: b.log}
+		return persona.Config{Nickname: nickname, Antennas: b.engine.Antennas, Access: b.settings.access(), Logger: b.log}
 	}
 	if d := b.amplifier; d != nil {
 		b.attach(func(ctx context.Context, engine *bridge.Engine) error {

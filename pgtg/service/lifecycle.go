@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/shackkit/shack"
@@ -20,10 +21,8 @@ var errNoRadio = errors.New("no radio is configured")
 // request moves the service to via, and has supervise do the rest.
 func (s *Service) request(via pgtg.BridgeState, unless ...pgtg.BridgeState) (err error) {
 	s.hub.UpdateIf(func(state *State) bool {
-		for _, already := range unless {
-			if state.Bridge == already {
-				return false
-			}
+		if slices.Contains(unless, state.Bridge) {
+			return false
 		}
 		if via != pgtg.Stopping && state.station.radio == nil {
 			err = errNoRadio

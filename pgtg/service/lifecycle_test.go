@@ -39,7 +39,7 @@ func (r running) statesAfter(t *testing.T, act func(), last pgtg.BridgeState) (s
 
 func TestStopStartAndRestart(t *testing.T) {
 	t.Parallel()
-	svc, radio, amp := startKPA1500(t, "")
+	svc, radio, amp := startKPA1500(t)
 	ask := func(request func(context.Context) error) func() {
 		return func() { require.NoError(t, request(t.Context())) }
 	}
@@ -60,7 +60,7 @@ func TestStopStartAndRestart(t *testing.T) {
 
 func TestLossOfTheRadioUnkeysAndRestarts(t *testing.T) {
 	t.Parallel()
-	svc, radio, amp := startKPA1500(t, "")
+	svc, radio, amp := startKPA1500(t)
 	radio.SetPTT(true)
 	radio.awaitRF(t, true)
 	assert.Equal(t, []pgtg.BridgeState{pgtg.Restarting, pgtg.Starting}, svc.statesAfter(t, radio.stop, pgtg.Starting))
