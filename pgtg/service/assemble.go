@@ -10,7 +10,6 @@ import (
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/logs"
 	"github.com/shackkit/shack/pgtg/bridge"
-	"github.com/shackkit/shack/pgtg/pigpio"
 )
 
 // assemble makes the station that the settings describe, without I/O. It is
@@ -20,9 +19,9 @@ func assemble(settings Settings, around surroundings) (*station, error) {
 	settings.Radios, settings.Devices = slices.Clone(settings.Radios), slices.Clone(settings.Devices)
 	b := &builder{
 		surroundings: around, station: newStation(settings),
-		claimed: map[string]bool{}, relays: map[string]*pigpio.Client{},
+		claimed: map[string]bool{}, radios: map[string]shack.Radio{},
 	}
-	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRadios} {
+	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRadios, b.addXPA, b.addEmulator, b.checkIWI} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -70,9 +69,9 @@ func (b *builder) addRadios() error {
 		if err != nil {
 			return at(radioPath(i), err)
 		}
+		b.radios[entry.ID] = radio
 		if b.follows(entry) {
-			b.radio, b.engine.Radio = radio, radio
-			b.drive(radio)
+			b.radio, b.engine.Radio = radio, b.useRadio(entry.ID)
 		}
 	}
 	return nil

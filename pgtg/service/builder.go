@@ -13,7 +13,6 @@ import (
 	"github.com/shackkit/shack/internal/access"
 	"github.com/shackkit/shack/internal/link"
 	"github.com/shackkit/shack/pgtg/bridge"
-	"github.com/shackkit/shack/pgtg/pigpio"
 	"github.com/shackkit/shack/vita49"
 )
 
@@ -30,7 +29,8 @@ type builder struct {
 	*station
 	engine  bridge.Config
 	claimed map[string]bool
-	relays  map[string]*pigpio.Client
+	radios  map[string]shack.Radio // by ID
+	pins    pinSet
 }
 
 // drive has the engine run part, if it needs running. It outlasts the last unkey.
@@ -38,6 +38,14 @@ func (b *builder) drive(part any) {
 	if runner, ok := part.(shack.Runner); ok {
 		b.engine.Drivers = append(b.engine.Drivers, b.outlasting(runner))
 	}
+}
+
+// useRadio returns the radio with an ID, and has it run, however many parts use it.
+func (b *builder) useRadio(id string) shack.Radio {
+	if b.claim("radio "+id) == nil {
+		b.drive(b.radios[id])
+	}
+	return b.radios[id]
 }
 
 // attach adds something that works beside the engine and stops before the drivers.

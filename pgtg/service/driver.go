@@ -50,7 +50,7 @@ func radioKinds(drivers []Driver) []radioKind {
 			kinds = append(kinds, radioKind{d.Type, []string{"address", "baud", "serial"}, d.buildRadio})
 		}
 	}
-	return append(kinds, flexKind())
+	return slices.Concat(kinds, []radioKind{flexKind()}, tciKinds(), rigKinds(), bandLineKinds())
 }
 
 func deviceKinds(drivers []Driver) []deviceKind {
@@ -60,7 +60,7 @@ func deviceKinds(drivers []Driver) []deviceKind {
 			kinds = append(kinds, deviceKind{d.Type, amplifierKeys("address", "baud"), d.buildDevice})
 		}
 	}
-	return slices.Concat(kinds, elecraftKinds())
+	return slices.Concat(kinds, elecraftKinds(), geniusKinds(), xpaAmplifierKinds())
 }
 
 // pick finds the kind that an entry names, and checks the entry's keys against it.

@@ -67,8 +67,7 @@ func readFile(path string) ([]byte, error) {
 
 // parse decodes a file's content and checks it by assembling its station.
 func parse(path string, data []byte, drivers []Driver) (Settings, error) {
-	settings := DefaultSettings()
-	doc, err := jsonc.Decode(data, &settings)
+	settings, doc, err := decode(data)
 	if err != nil {
 		return Settings{}, err
 	}
@@ -83,6 +82,26 @@ func parse(path string, data []byte, drivers []Driver) (Settings, error) {
 		return Settings{}, err
 	}
 	return st.settings, nil
+}
+
+// decode gives each part that the file names its defaults, and leaves the others nil.
+func decode(data []byte) (Settings, *jsonc.Document, error) {
+	s := DefaultSettings()
+	s.MQTT, s.XPA, s.IWI = DefaultMQTTSettings(), DefaultXPASettings(), DefaultIWISettings()
+	doc, err := jsonc.Decode(data, &s)
+	if !doc.Has("mqtt") {
+		s.MQTT = nil
+	}
+	if !doc.Has("xpa") {
+		s.XPA = nil
+	}
+	if !doc.Has("iwi") {
+		s.IWI = nil
+	}
+	if s.XPA != nil && !doc.Has("txLimitSeconds") {
+		s.TXLimitSeconds = xpaTXLimitSeconds
+	}
+	return s, doc, err
 }
 
 // savePort changes the one value in the file as it is now.

@@ -15,6 +15,11 @@ const (
 	wiredKey    = "wired"
 )
 
+// pinSet holds what several pins share. The zero value works.
+type pinSet struct {
+	relays map[string]*pigpio.Client // by address
+}
+
 // key returns the switch that keys an amplifier, or nil if a wire does.
 func (b *builder) key(amp *device) (shack.Switch, error) {
 	entry := &amp.entry
@@ -60,9 +65,12 @@ func (b *builder) relayOutput(spec string) (shack.Switch, error) {
 	if err := b.claim("pigpio:" + addr + "/" + output); err != nil {
 		return nil, err
 	}
-	if b.relays[addr] == nil {
-		b.relays[addr] = pigpio.New(addr, pigpio.Config{Logger: b.log.With("relays", addr)})
-		b.drive(b.relays[addr])
+	if b.pins.relays == nil {
+		b.pins.relays = map[string]*pigpio.Client{}
 	}
-	return b.relays[addr].Output(output), nil
+	if b.pins.relays[addr] == nil {
+		b.pins.relays[addr] = pigpio.New(addr, pigpio.Config{Logger: b.log.With("relays", addr)})
+		b.drive(b.pins.relays[addr])
+	}
+	return b.pins.relays[addr].Output(output), nil
 }

@@ -95,7 +95,7 @@ func (s *Service) Run(ctx context.Context) error {
 		s.log.Warn("no radio is configured; name one in " + fileName)
 	}
 	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: settings.access(), Logger: s.log})
-	return task.All(ctx, s.supervise, s.discover, func(ctx context.Context) error { return api.Serve(ctx, ln) })
+	return task.All(ctx, s.supervise, s.discover, s.serveIWI, func(ctx context.Context) error { return api.Serve(ctx, ln) })
 }
 
 // listen binds the API's port, and saves it if it is not the one asked for.

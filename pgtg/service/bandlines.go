@@ -1,0 +1,3 @@
+package service
+
+func bandLineKinds() []radioKind { return nil }

@@ -1,0 +1,3 @@
+package service
+
+func geniusKinds() []deviceKind { return nil }

@@ -1,0 +1,3 @@
+package service
+
+func rigKinds() []radioKind { return nil }

@@ -1,0 +1,3 @@
+package service
+
+func xpaAmplifierKinds() []deviceKind { return nil }
