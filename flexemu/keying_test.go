@@ -11,6 +11,7 @@ import (
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/flexemu"
 	"github.com/shackkit/shack/flexemu/internal/peertest"
+	"github.com/shackkit/shack/internal/testenv"
 )
 
 var lan = flexemu.Config{LANKeying: true}
@@ -153,5 +154,26 @@ func TestTXLimit(t *testing.T) {
 		assert.Equal(t, []string{"S0|slice 0 tx=1"}, brief(amp.Take()), "blocked, and then it needs a new key-down")
 		r.key(false)
 		keyed(t, r, amp)
+	})
+}
+
+// overtaken is a radio whose watch lags behind an unkey.
+type overtaken struct{ source }
+
+func (o overtaken) RadioState() shack.RadioState {
+	s := o.Get()
+	s.Phase = shack.Receiving
+	return s
+}
+
+func TestAKeyDownThatIsOverKeysNothing(t *testing.T) {
+	bubble(t, lan, func(t *testing.T, r *rig) {
+		r.stop()
+		cfg := lan
+		cfg.Listen, cfg.Dial, cfg.AnnounceTo = r.listen, r.devices.Dial, r.announceTo
+		testenv.Go(t, flexemu.New(overtaken{r.source}, cfg).Run)
+		amp := r.amplifier(t)
+		r.key(true)
+		assert.Equal(t, []string{"S0|slice 0 tx=1"}, brief(amp.Take()))
 	})
 }

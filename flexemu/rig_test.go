@@ -60,9 +60,10 @@ func sink(t *testing.T) net.PacketConn {
 // rig is an emulator whose TCP side is in memory.
 type rig struct {
 	source
-	emu     *flexemu.Emulator
-	devices *peertest.Devices
-	stop    func()
+	emu        *flexemu.Emulator
+	devices    *peertest.Devices
+	stop       func()
+	announceTo []string
 
 	mu        sync.Mutex
 	ln        *testenv.PipeListener
@@ -108,7 +109,7 @@ func bubble(t *testing.T, cfg flexemu.Config, test func(t *testing.T, r *rig)) {
 	t.Helper()
 	cfg.AnnounceTo = []string{sink(t).LocalAddr().String()}
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{source: newSource(), devices: &peertest.Devices{TB: t}}
+		r := &rig{source: newSource(), devices: &peertest.Devices{TB: t}, announceTo: cfg.AnnounceTo}
 		cfg.Listen, cfg.Dial = r.listen, r.devices.Dial
 		r.emu = flexemu.New(r.source, cfg)
 		r.stop = testenv.Go(t, r.emu.Run)

@@ -51,9 +51,9 @@ func TestRecordedCycle(t *testing.T) {
 		gui.Ask("sub amplifier all")
 
 		var got []string
-		after := func(ms time.Duration, lines int) {
+		after := func(ms, lines int) {
 			t.Helper()
-			peertest.Pass(ms * time.Millisecond)
+			peertest.Pass(time.Duration(ms) * time.Millisecond)
 			got = append(got, gui.Take()...)
 			require.Len(t, got, lines)
 		}
