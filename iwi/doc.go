@@ -1,0 +1,2 @@
+// Package iwi is the IWI radio HTTP API, over any [Transceiver].
+package iwi
