@@ -1,0 +1,88 @@
+// Package rigctlsim simulates a radio behind rigctld, or an SDR program with a
+// cut-down server.
+//
+// Make a [Sim] with [New], then serve it on a listener, or pass [Sim.Open] as a
+// client's Config.Open. Its setters are the radio's front panel.
+package rigctlsim
+
+import (
+	"context"
+	"io"
+	"iter"
+	"net"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/accept"
+	"github.com/shackkit/shack/internal/rigsim"
+	"github.com/shackkit/shack/internal/watch"
+)
+
+// Config holds the settings of a [Sim]. The zero value is a plain rigctld.
+type Config struct {
+	// VFOMode makes commands take a VFO first, as "rigctld --vfo" does.
+	VFOMode bool
+	// Receiver answers as Gqrx and SDR++ do: "RPRT 1" for every error, and for
+	// PTT and the split frequency.
+	Receiver bool
+}
+
+// Sim is a simulated server, whose radio starts on 14.074 MHz in USB. As with the
+// real one, PTT stays on when a client leaves. It is safe for concurrent use.
+type Sim struct {
+	cfg   Config
+	panel *rigsim.Panel
+}
+
+// New returns a server.
+func New(cfg Config) *Sim { return &Sim{cfg: cfg, panel: rigsim.New(nil)} }
+
+// State is the simulated hardware. Every change is an edge, but for Frequency
+// within its band.
+type State struct {
+	// RF is true while the radio radiates.
+	RF bool
+	// Frequency is the transmit frequency, with split applied.
+	Frequency shack.Frequency
+	// Mode is the transmit mode.
+	Mode shack.Mode
+}
+
+// SetFrequency tunes VFO A, which transmits unless split is on. Like all of the
+// front panel it also works under RF.
+func (s *Sim) SetFrequency(f shack.Frequency) { s.panel.SetFrequency(f) }
+
+// SetSplit transmits on VFO B at tx. With 0 it turns split off.
+func (s *Sim) SetSplit(tx shack.Frequency) { s.panel.SetSplit(tx) }
+
+// SetMode sets the mode.
+func (s *Sim) SetMode(mode shack.Mode) { s.panel.SetMode(mode) }
+
+// SetPTT presses or releases the key. RF follows at once.
+func (s *Sim) SetPTT(on bool) { s.panel.SetPTT(on) }
+
+// OnRF has f called within each change to the RF, before any client can learn of
+// it, as a cable to a simulated amplifier would. It must not work the front panel.
+func (s *Sim) OnRF(f func(State)) { s.panel.OnRF(func(o rigsim.Output) { f(State(o)) }) }
+
+// State returns the present state.
+func (s *Sim) State() State { return State(s.panel.Output()) }
+
+// Watch yields the present state, then changes.
+func (s *Sim) Watch(ctx context.Context) iter.Seq2[State, error] {
+	return watch.Map(s.panel.Watch(ctx), func(o rigsim.Output) State { return State(o) })
+}
+
+// Serve serves up to 16 clients on ln until ctx ends, then closes ln and returns nil.
+func (s *Sim) Serve(ctx context.Context, ln net.Listener) error {
+	return accept.Serve(ctx, ln, rigsim.MaxClients, s.handle)
+}
+
+// ServeConn serves one client until it leaves or ctx ends, then closes conn.
+func (s *Sim) ServeConn(ctx context.Context, conn io.ReadWriteCloser) error {
+	return accept.One(ctx, conn, s.handle)
+}
+
+// Open returns an in-memory connection to the radio, whatever the address.
+func (s *Sim) Open(context.Context, string) (io.ReadWriteCloser, error) {
+	return accept.Pipe(s.handle), nil
+}
