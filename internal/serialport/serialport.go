@@ -1,7 +1,10 @@
 // Package serialport opens serial ports without keying what hangs on them.
+// A port is opened once per process: its data stream and each of its modem lines
+// share that open, so that one's reconnecting never pulses the others.
 package serialport
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,21 +29,20 @@ func Opener(baud, defaultPort int) link.Opener {
 	}
 }
 
-// Open opens a port as 8N1 with RTS and DTR low. Unix raises both lines on
+// openDevice opens a port as 8N1 with RTS and DTR low. Unix raises both lines on
 // every open, so they pulse for a few milliseconds there.
-func Open(name string, baud int) (serial.Port, error) {
+func openDevice(name string, baud int) (device, error) {
 	mode := &serial.Mode{BaudRate: baud}
 	if runtime.GOOS == "windows" { // elsewhere this would refuse a pseudo-terminal
 		mode.InitialStatusBits = &serial.ModemOutputBits{}
 	}
 	port, err := serial.Open(name, mode)
-	if err == nil {
-		if err = lowerLines(port); err != nil {
-			_ = port.Close() // the first error says more
-		}
-	}
 	if err != nil {
-		return nil, fmt.Errorf("serial port %s: %w", name, err)
+		return nil, err
+	}
+	if err := cmp.Or(lowerLines(port), port.SetReadTimeout(readSlice)); err != nil {
+		_ = port.Close() // the first error says more
+		return nil, err
 	}
 	return port, nil
 }
