@@ -3,10 +3,13 @@ package service
 import (
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/link"
 	"github.com/shackkit/shack/pgtg/pigpio"
+	"github.com/shackkit/shack/xpa"
+	"github.com/shackkit/shack/xpa/pins"
 )
 
 // The keys that are not pins.
@@ -14,6 +17,9 @@ const (
 	softwareKey = "software"
 	wiredKey    = "wired"
 )
+
+// simulatedPins holds pins by name that stand in for real ones. Only tests fill it.
+var simulatedPins sync.Map
 
 // pinSet holds what several pins share. The zero value works.
 type pinSet struct {
@@ -42,12 +48,12 @@ func (b *builder) key(amp *device) (shack.Switch, error) {
 	return amp.softwareKey, nil
 }
 
-// output returns the pin that spec names.
-func (b *builder) output(spec string) (shack.Switch, error) {
-	name, inverted := strings.CutPrefix(spec, "!")
+// output returns the on-or-off pin that spec names, and has it run.
+func (b *builder) output(spec string) (shack.RemoteSwitch, error) {
+	name, inverted := strings.CutPrefix(strings.TrimSpace(spec), "!")
 	scheme, rest, _ := strings.Cut(name, ":")
 	if fold(scheme) != "pigpio" {
-		return nil, fmt.Errorf("unknown pin %q; expected pigpio:HOST:PORT/output1", spec)
+		return usePin[shack.RemoteSwitch](b, spec, pins.NewOutput, pins.Config{})
 	}
 	if inverted {
 		return nil, fmt.Errorf("%q cannot be inverted: it would be on whenever this program is not running", name)
@@ -55,8 +61,36 @@ func (b *builder) output(spec string) (shack.Switch, error) {
 	return b.relayOutput(strings.TrimSpace(rest))
 }
 
+// input returns the PTT input that spec names, and has it run. A GPIO is active when grounded.
+func (b *builder) input(spec string) (xpa.Input, error) {
+	return usePin[xpa.Input](b, spec, pins.NewPTTInput, pins.Config{})
+}
+
+// usePin makes the pin that spec names, claims it and has it run. P must be a T.
+func usePin[T any, P fmt.Stringer](b *builder, spec string, newPin func(string, pins.Config) (P, error), cfg pins.Config) (none T, err error) {
+	if pin, ok := simulatedPins.Load(spec); ok {
+		return pin.(T), b.claim(spec)
+	}
+	if scheme, target, _ := strings.Cut(spec, ":"); isRelative(fold(scheme), strings.TrimSpace(target)) {
+		spec = scheme + ":" + b.path(strings.TrimSpace(target))
+	}
+	cfg.Logger = b.log
+	pin, err := newPin(spec, cfg)
+	if err != nil {
+		return none, err
+	}
+	b.drive(pin)
+	return any(pin).(T), b.claim(pin.String())
+}
+
+// isRelative reports whether a pin's target is a path that starts at the settings file's folder.
+func isRelative(scheme, target string) bool {
+	scheme = strings.TrimPrefix(scheme, "!")
+	return strings.HasPrefix(target, ".") || target != "" && (scheme == "pwm" || scheme == "iio")
+}
+
 // relayOutput shares one client among a service's outputs, as it serves only one.
-func (b *builder) relayOutput(spec string) (shack.Switch, error) {
+func (b *builder) relayOutput(spec string) (shack.RemoteSwitch, error) {
 	host, output, _ := strings.Cut(spec, "/")
 	addr, err := link.HostPort(host, pigpio.DefaultPort)
 	if err != nil || output == "" {
