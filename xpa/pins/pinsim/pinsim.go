@@ -1,7 +1,8 @@
 // Package pinsim simulates pins, and the amplifiers and radios that hang on them.
 //
 // A [Line] or [Voltage] is a wire with both its ends: what one side sets, the
-// other reads. None of them needs running.
+// other reads. An [Amplifier] or [Radio] comes with its wires. None of them needs
+// running.
 package pinsim
 
 import (
@@ -74,11 +75,13 @@ func NewLine() *Line {
 }
 
 // Set turns the line on or off. It fails only while the line is unplugged.
-func (l *Line) Set(_ context.Context, on bool) error {
+func (l *Line) Set(_ context.Context, on bool) error { return l.set(bit(on)) }
+
+func bit(on bool) int {
 	if on {
-		return l.set(1)
+		return 1
 	}
-	return l.set(0)
+	return 0
 }
 
 // SwitchState returns the present state of the end that is written.
