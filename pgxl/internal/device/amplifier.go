@@ -15,10 +15,12 @@ const (
 	TunerVersion     = "1.2.17"
 )
 
-// AmplifierStatus is what a PGXL reports while it transmits through port A.
+// AmplifierStatus is what a PGXL reports.
 type AmplifierStatus struct {
 	Operate, Keyed, Fault bool
-	BandA, BandB          shack.Band
+	// InputB says that it is port B that is keyed.
+	InputB       bool
+	BandA, BandB shack.Band
 	// Radio is the name of the paired radio.
 	Radio                        string
 	MainsVolts, DrainVolts       float64
@@ -39,6 +41,8 @@ func (s AmplifierStatus) state() string {
 		return "FAULT"
 	case !s.Operate:
 		return "STANDBY"
+	case s.Keyed && s.InputB:
+		return "TRANSMIT_B"
 	case s.Keyed:
 		return "TRANSMIT_A"
 	default:

@@ -48,6 +48,15 @@ func (r *Request) Refuse(code pgxl.Code) {
 	r.client.release()
 }
 
+// Ignore leaves the command unanswered.
+func (r *Request) Ignore() { r.client.release() }
+
+// Authorize records that the client has given the access code.
+func (r *Request) Authorize() { r.client.authorized.Store(true) }
+
+// Authorized reports whether the client has given the access code.
+func (r *Request) Authorized() bool { return r.client.authorized.Load() }
+
 // Choice returns the place among choices of the command's only value. If there
 // is none, it refuses the request and returns false.
 func (r *Request) Choice(choices ...string) (int, bool) {
@@ -68,6 +77,8 @@ type client struct {
 	log     *slog.Logger
 	localIP netip.Addr
 	holds   atomic.Int32 // one for the reader, and one for each unanswered request
+
+	authorized atomic.Bool
 }
 
 func newClient(conn io.ReadWriteCloser, log *slog.Logger, drop func()) *client {

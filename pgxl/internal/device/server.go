@@ -128,3 +128,12 @@ func (s *Server) Publish(body string) {
 		}
 	}
 }
+
+// Alert shows text to every client. An empty one clears the last.
+func (s *Server) Alert(text string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for c := range s.clients {
+		c.send(pgxl.Line{Kind: pgxl.KindAlert, Body: text})
+	}
+}

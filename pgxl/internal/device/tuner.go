@@ -12,7 +12,8 @@ import (
 // tunerFloorWatts is the noise that an idle TGXL reports, 21 dBm.
 const tunerFloorWatts = 0.126
 
-// TunerStatus is what a TGXL reports while a FlexRadio is on port A.
+// TunerStatus is what a TGXL reports. Unless it says otherwise, a FlexRadio is on
+// port A and nothing on port B.
 type TunerStatus struct {
 	Operate, Bypass, Tuning, Keyed bool
 	// Radio is the name of the paired radio.
@@ -24,6 +25,9 @@ type TunerStatus struct {
 	Watts, PeakWatts, MaxWatts float64
 	SWR                        float64 // 0 means no reading
 	RelayC1, RelayL, RelayC2   uint8
+
+	UnpairedA, PairedB, KeyedB, ActiveB bool
+	FrequencyB                          shack.Frequency
 }
 
 // Push returns the body that announces a change of state.
@@ -37,13 +41,16 @@ func (s TunerStatus) Push() string {
 func (s TunerStatus) String() string {
 	radio := word.Of(s.Radio)
 	return fmt.Sprintf("status fwd=%.2f peak=%.2f max=%.2f swr=%.4f "+
-		"pttA=%d bandA=%d modeA=1 flexA=%s freqA=%.3f bypassA=0 bypassRxA=0 antA=%d "+
-		"pttB=0 bandB=0 modeB=0 flexB=%s freqB=0.000 bypassB=0 bypassRxB=0 antB=0 "+
-		"state=%d active=1 tuning=%d bypass=%d ag=0 %s",
+		"pttA=%d bandA=%d modeA=%d flexA=%s freqA=%.3f bypassA=0 bypassRxA=0 antA=%d "+
+		"pttB=%d bandB=%d modeB=%d flexB=%s freqB=%.3f bypassB=0 bypassRxB=0 antB=0 "+
+		"state=%d active=%d tuning=%d bypass=%d ag=0 %s",
 		tunerDBm(s.Watts), tunerDBm(s.PeakWatts), tunerDBm(s.MaxWatts), -pgxl.ReturnLoss(s.SWR),
-		bit(s.Keyed), uint8(s.Band), radio, float64(s.Frequency)/float64(shack.KHz), max(s.Antenna-1, 0),
-		radio, bit(s.Operate), bit(s.Tuning), bit(s.Bypass), s.relays())
+		bit(s.Keyed), uint8(s.Band), bit(!s.UnpairedA), radio, kilohertz(s.Frequency), max(s.Antenna-1, 0),
+		bit(s.KeyedB), uint8(s.FrequencyB.Band()), bit(s.PairedB), radio, kilohertz(s.FrequencyB),
+		bit(s.Operate), 1+bit(s.ActiveB), bit(s.Tuning), bit(s.Bypass), s.relays())
 }
+
+func kilohertz(f shack.Frequency) float64 { return float64(f) / float64(shack.KHz) }
 
 func (s TunerStatus) relays() string {
 	return fmt.Sprintf("relayC1=%d relayL=%d relayC2=%d", s.RelayC1, s.RelayL, s.RelayC2)
