@@ -53,9 +53,10 @@ func (b *builder) attach(run func(ctx context.Context, engine *bridge.Engine) er
 	b.attached = append(b.attached, run)
 }
 
-// followed returns the entry of the radio that the station follows, or a zero one.
+// followed returns the entry of the radio that the station follows, or a zero one
+// if there is none or the XPA controller picks among them.
 func (b *builder) followed() (entry RadioSettings) {
-	if len(b.settings.Radios) > 0 {
+	if len(b.settings.Radios) > 0 && b.settings.XPA == nil {
 		entry = b.settings.Radios[0]
 	}
 	return entry

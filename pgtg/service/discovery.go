@@ -18,7 +18,7 @@ func (s *Service) discover(ctx context.Context) error {
 	for warned := false; ; {
 		settings := s.State().station.settings
 		isFlex := func(entry RadioSettings) bool { return entry.Type == flexType }
-		if len(settings.Radios) == 0 || slices.ContainsFunc(settings.Radios, isFlex) {
+		if len(settings.Radios) == 0 && settings.XPA == nil || slices.ContainsFunc(settings.Radios, isFlex) {
 			conn, err := udp.Listen(ctx, settings.Discovery)
 			if err == nil {
 				err = s.finder.Serve(ctx, access.New(settings.access(), s.log).PacketConn(conn))
@@ -34,19 +34,27 @@ func (s *Service) discover(ctx context.Context) error {
 	}
 }
 
-// Radios lists the radios heard, and the connected one even if it is not heard.
+// Radios lists the radios heard, but for our emulated ones, and the connected one
+// even if it is not heard.
 func (b backend) Radios(context.Context) []pgtg.Radio {
 	var radios []pgtg.Radio
+	state := b.State()
+	emulated := state.station.settings.FlexEmulator.serials()
 	for _, heard := range b.finder.State().Radios {
+		if slices.Contains(emulated, heard.Serial) {
+			continue
+		}
 		radios = append(radios, pgtg.Radio{
 			ID: heard.Serial, Name: cmp.Or(heard.Nickname, heard.Model), Model: heard.Model, Serial: heard.Serial, Address: heard.Addr().String(),
 		})
 	}
-	state := b.State()
 	if state.Bridge != pgtg.Running {
 		return radios
 	}
-	entry := state.station.settings.Radios[0]
+	entry := RadioSettings{ID: "xpa"}
+	if settings := state.station.settings; settings.XPA == nil {
+		entry = settings.Radios[0]
+	}
 	own := pgtg.Radio{ID: entry.ID, Name: entry.ID, Address: entry.Address}
 	if flex, ok := state.station.radio.(*smartsdr.Client); ok {
 		info := flex.State().Info
