@@ -1,12 +1,8 @@
 package afsk
 
 import (
-	"bytes"
-	"math"
-	"math/cmplx"
+	"slices"
 	"time"
-
-	"github.com/shackkit/shack/iwi/ax25"
 )
 
 // Config holds a demodulator's settings. The zero value works.
@@ -17,25 +13,35 @@ type Config struct {
 
 // Frame is a received frame.
 type Frame struct {
-	Data []byte        // without the FCS; the caller's to keep
+	Data []byte        // without the FCS; the caller's to keep; ax25.Decode accepts it
 	End  time.Duration // when its closing flag ended, from the start of the stream
 	// Repaired says that doubtful bits were changed to make the FCS right. Such a
 	// frame is more likely to be wrong: show it, but do not digipeat or gate it.
 	Repaired bool
 }
 
-// Demodulator finds frames in a stream of audio. It is for one goroutine at a time.
+const (
+	// latency is from the end of a closing flag to the judge's having its span, in samples.
+	latency = (clockDelay+channelDelay+decisionDelay)*samplesPerBit - 1
+	// flushTime covers latency, verdictDelay and the front end's filter.
+	flushTime = 100 * time.Millisecond
+
+	// The clocks' clarity is about 0.08 in noise and 0.4 in a clean signal.
+	carrierOn, carrierOff = 0.23, 0.15
+)
+
+// Demodulator finds AX.25 frames in a stream of audio. It allocates only for the
+// frames that it returns. It is for one goroutine at a time.
 type Demodulator struct {
-	rate    int
-	n       int64
-	window  [][2]complex128
-	sum     [2]complex128
-	clock   float64
-	level   bool
-	tone    bool
-	recent  byte
-	bits    []byte
-	carrier int
+	front     frontEnd
+	block     [blockLen]complex128
+	receivers [len(profiles)]*receiver
+	judge     judge
+
+	n       int64         // samples at innerRate so far
+	padding time.Duration // how much of them Flush added
+	fed     bool          // audio came since the last Flush
+	clocked bool          // the clocks hear a signal
 }
 
 // NewDemodulator returns a demodulator, or an error if the rate is out of range.
@@ -44,76 +50,80 @@ func NewDemodulator(cfg Config) (*Demodulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Demodulator{rate: rate, window: make([][2]complex128, (rate+baud/2)/baud)}, nil
+	d := &Demodulator{front: newFrontEnd(rate), judge: judge{noRepair: cfg.NoRepair}}
+	for i, p := range profiles {
+		d.receivers[i] = newReceiver(p)
+	}
+	return d, nil
 }
 
 // Process takes the next samples, in blocks of any size, and returns the frames
 // that they complete. A frame comes out within 100 ms of audio after its end.
 func (d *Demodulator) Process(samples []int16) []Frame {
-	var frames []Frame
-	for _, s := range samples {
-		slot := &d.window[d.n%int64(len(d.window))]
-		for i, hz := range [2]int64{markHz, spaceHz} {
-			v := cmplx.Rect(float64(s), 2*math.Pi*float64(d.n*hz%int64(d.rate))/float64(d.rate))
-			d.sum[i] += v - slot[i]
-			slot[i] = v
-		}
-		d.n++
-		level := cmplx.Abs(d.sum[1]) > cmplx.Abs(d.sum[0])+1
-		if level != d.level {
-			d.level, d.clock = level, d.clock*0.7
-		}
-		if d.clock += baud / float64(d.rate); d.clock >= 0.5 {
-			d.clock--
-			if data := d.bit(); data != nil {
-				frames = append(frames, Frame{Data: data, End: time.Duration(float64(d.n) / float64(d.rate) * 1e9)})
+	return d.process(nil, samples)
+}
+
+func (d *Demodulator) process(frames []Frame, samples []int16) []Frame {
+	for block := range slices.Chunk(samples, blockLen) {
+		d.fed = true
+		for _, z := range d.front.process(d.block[:0], block) {
+			d.n++
+			for _, r := range d.receivers {
+				r.sample(z, &d.judge)
+			}
+			if d.n%(clockBatch*samplesPerBit) == 0 {
+				d.senseCarrier()
+			}
+			if data := d.judge.verdict(d.n); data != nil {
+				end := duration(d.judge.at-latency, innerRate) - d.padding
+				frames = append(frames, Frame{Data: data, End: end, Repaired: d.judge.repaired})
 			}
 		}
 	}
 	return frames
 }
 
-func (d *Demodulator) bit() []byte {
-	var b byte
-	if d.level == d.tone {
-		b = 1
-	}
-	d.tone, d.recent = d.level, d.recent>>1|b<<7
-	d.carrier = max(0, d.carrier-1)
-	if d.recent != flag {
-		if d.recent>>2 != 0x1F && len(d.bits) < 8*(ax25.MaxLen+4) {
-			d.bits = append(d.bits, b)
-		}
-		return nil
-	}
-	bits := d.bits
-	d.bits = d.bits[:0]
-	if len(bits) == 7 {
-		d.carrier = 120
-	}
-	n := len(bits)/8 - fcsLen
-	if len(bits)%8 != 7 || n < ax25.MinLen {
-		return nil
-	}
-	data := make([]byte, n+fcsLen)
-	for i := range 8 * len(data) {
-		data[i/8] |= bits[i] << (i % 8)
-	}
-	if fcs := ax25.FCS(data[:n]); !bytes.Equal(data[n:], []byte{byte(fcs), byte(fcs >> 8)}) {
-		return nil
-	}
-	return data[:n]
+// duration does not overflow in a stream of years.
+func duration(samples, rate int64) time.Duration {
+	return time.Duration(samples/rate)*time.Second + time.Duration(samples%rate)*time.Second/time.Duration(rate)
 }
 
 // Flush returns the frames still held when the audio ends or pauses, as when a
-// squelch closes, and clears the carrier. More audio may follow.
+// squelch closes, and clears the carrier. More audio may follow, but a frame
+// that was under way is lost.
 func (d *Demodulator) Flush() []Frame {
-	frames := d.Process(make([]int16, d.rate/100))
-	d.carrier = 0
+	if !d.fed {
+		return nil
+	}
+	var frames []Frame
+	var silence [blockLen]int16
+	n := d.front.rate / int(time.Second/flushTime)
+	for left := n; left > 0; left -= blockLen {
+		frames = d.process(frames, silence[:min(left, blockLen)])
+	}
+	d.padding += duration(int64(n), int64(d.front.rate))
+	d.fed, d.clocked = false, false
+	for _, r := range d.receivers {
+		r.clock = newClock()
+	}
+	d.plainest().framed = false
 	return frames
 }
 
 // Carrier reports whether a packet signal was present in the latest audio. It
 // goes by the signal's structure, not its level, so it works with the squelch
-// open; speech does not count.
-func (d *Demodulator) Carrier() bool { return d.carrier > 0 }
+// open. It rises within 150 ms and most often falls within 400 ms. It does not
+// reliably tell whether someone is speaking.
+func (d *Demodulator) Carrier() bool { return d.clocked || d.plainest().framed }
+
+func (d *Demodulator) senseCarrier() {
+	var clarity float64
+	for _, r := range d.receivers {
+		clarity += r.clock.clarity / float64(len(d.receivers))
+	}
+	d.clocked = clarity > carrierOn || d.clocked && clarity > carrierOff
+}
+
+// plainest returns the bits of the decoder that ignores phase. A transmitter
+// whose phase jumps gives the clocks little clarity, but its flags show here.
+func (d *Demodulator) plainest() *lineDecoder { return &d.receivers[0].decoders[1].line }

@@ -4,6 +4,9 @@
 // stream of audio and tells whether the channel is busy. Audio is mono, in signed
 // 16-bit samples at 8000 to 48000 Hz. Frames are bytes without the FCS, as
 // [ax25.Frame.Encode] gives them, [ax25.Decode] takes them and KISS carries them.
+//
+// The demodulator detects sequences of tones rather than single bits, and adapts
+// to each station's level, twist, tones and clock, so it has nothing to tune.
 package afsk
 
 import "fmt"
