@@ -77,6 +77,14 @@ type Config struct {
 	InhibitWhenUnreachable bool
 	// KeyDuringTune leaves the amplifier in line under a tune carrier.
 	KeyDuringTune bool
+	// AmplifierGuardsItself says that the amplifier holds the radio's interlock by
+	// itself, as a PGXL does with a FlexRadio. The engine then trusts it to be on
+	// the band, and leaves it in line under a tune carrier.
+	AmplifierGuardsItself bool
+	// TunerKeysRadio says that the tuner starts and stops the tune carrier by
+	// itself, as a TGXL does with a FlexRadio. [Engine.Tune] then only makes sure
+	// that it has stopped.
+	TunerKeysRadio bool
 
 	// KeyLead is the time from a confirmed key to "ready"; 0 means 5 ms, and a
 	// negative value none.
@@ -100,6 +108,7 @@ func (c Config) withDefaults() Config {
 	c.Bands = cmp.Or(c.Bands, ^shack.BandSet(0))
 	c.KeyLead = max(0, cmp.Or(c.KeyLead, 5*time.Millisecond))
 	c.TXBlock = max(0, cmp.Or(c.TXBlock, time.Minute))
+	c.KeyDuringTune = c.KeyDuringTune || c.AmplifierGuardsItself
 	c.Logger = logs.OrSilent(c.Logger)
 	return c
 }
@@ -120,6 +129,9 @@ func (c *Config) radioState() (state shack.RadioState) {
 func (c *Config) amplifierState() (state shack.AmplifierState) {
 	if c.Amplifier != nil {
 		state = c.Amplifier.AmplifierState()
+	}
+	if c.AmplifierGuardsItself { // what we know of its band lags behind what it does
+		state.Band = c.radioState().Band
 	}
 	return state
 }

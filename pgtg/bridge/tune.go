@@ -52,6 +52,9 @@ func (e *Engine) tune(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if started = e.cfg.TunerKeysRadio; started {
+		return e.awaitTuner(ctx, before)
+	}
 	if e.gate.view().keyDown != before.keyDown {
 		return shack.ErrTransmitting
 	}
@@ -116,7 +119,7 @@ func (e *Engine) awaitTuner(ctx context.Context, before radioView) error {
 			outcome = fmt.Errorf("%w: %v", shack.ErrRejected, BandChanged)
 		case s.Transmission.Number > before.keyDown && s.Transmission.Inhibited:
 			outcome = fmt.Errorf("%w: %s", shack.ErrRejected, s.Transmission.Why())
-		case radio.keyDown != before.keyDown && !onAir(radio.RadioState):
+		case radio.keyDown != before.keyDown && !onAir(radio.RadioState) && !e.cfg.TunerKeysRadio:
 			outcome = fmt.Errorf("%w: the carrier ended before the tuner was done", shack.ErrRejected)
 		}
 		return outcome != nil
