@@ -23,6 +23,7 @@ const usage = `Usage: bridge [command] [flags]
 
   (none)    run the station
   check     print the settings in effect
+  pair      pair the PGXL and TGXL with the emulated radio
   version   print the version
 
 `
@@ -56,6 +57,9 @@ func main() {
 		out := json.NewEncoder(os.Stdout)
 		out.SetIndent("", "  ")
 		exit(1, out.Encode(load().Masked()))
+	case command == "pair":
+		_, err := service.Pair(ctx, load(), service.PairConfig{Report: func(line string) { fmt.Println(line) }})
+		exit(1, err)
 	case command == "version":
 		fmt.Println("bridge", service.Version())
 	default:

@@ -104,13 +104,15 @@ func decode(data []byte) (Settings, *jsonc.Document, error) {
 	return s, doc, err
 }
 
-// savePort changes the one value in the file as it is now.
-func savePort(path string, port int) error {
+func savePort(path string, port int) error { return saveValue(path, "webSocketPort", port) }
+
+// saveValue changes one value in the file as it is now.
+func saveValue(path, key string, value any) error {
 	data, err := readFile(path)
 	if err != nil {
 		return err
 	}
-	if data, err = jsonc.Patch(data, "webSocketPort", port); err != nil {
+	if data, err = jsonc.Patch(data, key, value); err != nil {
 		return err
 	}
 	return atomicfile.Write(path, data, 0o600)

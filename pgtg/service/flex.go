@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"net"
+	"slices"
 	"strings"
 
 	"github.com/shackkit/shack"
@@ -22,27 +23,31 @@ func flexKind() radioKind {
 
 // buildFlex gives the radio that the station follows one interlock, and a
 // persona for each device. A radio holds one device per connection, so a tuner
-// beside an amplifier gets a second one.
+// beside an amplifier gets a second one. A real Genius registers by itself, so it
+// gets no persona, and a station of nothing else gets no interlock.
 func buildFlex(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, error) {
 	if entry.Address != "" {
 		if err := checkHost(entry.Address, smartsdr.DefaultPort); err != nil {
 			return nil, err
 		}
 	}
-	cfg := smartsdr.Config{Serial: entry.Serial, Finder: b.finder, MeterPort: entry.MeterPort, Logger: log}
-	first := cmp.Or(b.amplifier, b.tuner)
-	if !b.follows(entry) || first == nil {
+	cfg := smartsdr.Config{Serial: entry.Serial, Ignore: b.settings.FlexEmulator.serials(), Finder: b.finder, MeterPort: entry.MeterPort, Logger: log}
+	if slices.Contains(cfg.Ignore, entry.Serial) {
+		return nil, mistake("serial", "%s is that of the emulated radio; give flexEmulator another", entry.Serial)
+	}
+	amplifier, tuner := unlessGenius(b.amplifier), unlessGenius(b.tuner)
+	if !b.follows(entry) || cmp.Or(amplifier, tuner) == nil {
 		return smartsdr.New(entry.Address, cfg), checkPort("meterPort", entry.MeterPort)
 	}
 	guarded := cfg
 	guarded.Interlock = &smartsdr.InterlockConfig{Name: "TG", Antennas: b.engine.Antennas}
-	if b.amplifier != nil {
+	if amplifier != nil {
 		guarded.Interlock.Name = "PG-XL"
 	}
 	radio := smartsdr.New(entry.Address, guarded)
 	if b.settings.Persona.Enabled {
 		second := radio
-		if b.amplifier != nil && b.tuner != nil {
+		if amplifier != nil && tuner != nil {
 			cfg.Logger = log.With("for", "tuner")
 			second = smartsdr.New(entry.Address, cfg)
 			b.drive(second)
@@ -57,12 +62,12 @@ func (b *builder) addPersonas(forAmplifier, forTuner *smartsdr.Client) {
 		nickname := d.name[strings.LastIndex(d.name, " ")+1:]
 		return persona.Config{Nickname: nickname, Antennas: b.engine.Antennas, Access: b.settings.access(), Logger: b.log}
 	}
-	if d := b.amplifier; d != nil {
+	if d := unlessGenius(b.amplifier); d != nil {
 		b.attach(func(ctx context.Context, engine *bridge.Engine) error {
 			return b.servePersona(ctx, b.settings.Persona.AmplifierPort, persona.NewAmplifier(d.amplifier(), engine, forAmplifier, config(d)).Serve)
 		})
 	}
-	if d := b.tuner; d != nil {
+	if d := unlessGenius(b.tuner); d != nil {
 		b.attach(func(ctx context.Context, engine *bridge.Engine) error {
 			return b.servePersona(ctx, b.settings.Persona.TunerPort, persona.NewTuner(d.tuner(), engine, forTuner, config(d)).Serve)
 		})
