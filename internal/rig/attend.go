@@ -38,13 +38,16 @@ func (c *Client[S, P]) attend(life context.Context, w *Wire, session P, up func(
 	defer cancel()
 	defer context.AfterFunc(life, func() { time.AfterFunc(grace, cancel) })()
 	if err := session.Start(ctx); err != nil {
+		_ = c.goodbye(ctx, session) // a radio that cannot be heard may still hear us
 		return err
 	}
 	d := &desk[P]{calls: make(chan call[P]), ended: make(chan struct{})}
 	defer func() {
 		c.desk.Store(nil)
 		close(d.ended)
-		c.goodbye(ctx, session)
+		if err := c.goodbye(ctx, session); err != nil {
+			c.cfg.Logger.Warn("the radio may still be keyed", "error", err)
+		}
 	}()
 	if c.key.owed {
 		if err := c.round(ctx, session); err != nil {

@@ -82,14 +82,13 @@ func (c *Client[S, P]) tendKey(ctx context.Context, session P) {
 	_ = c.unkey(ctx, session) // it stays owed if this fails
 }
 
-func (c *Client[S, P]) goodbye(ctx context.Context, session P) {
+func (c *Client[S, P]) goodbye(ctx context.Context, session P) error {
 	if !c.key.owed {
-		return
+		return nil
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), goodbyeTimeout)
 	defer cancel()
-	if err := c.unkey(ctx, session); err != nil {
-		c.cfg.Logger.Warn("the radio may still be keyed", "error", err)
-	}
+	err := c.unkey(ctx, session)
 	c.key.release = Due{}
+	return err
 }

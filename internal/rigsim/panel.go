@@ -48,7 +48,7 @@ type Panel struct {
 
 	mu      sync.Mutex
 	knobs   Knobs
-	onRF    func(Output)
+	onRF    []func(Output)
 	clients map[*accept.Outbox]bool
 }
 
@@ -83,11 +83,11 @@ func (p *Panel) SetMode(mode shack.Mode) { p.turn(func(k *Knobs) { k.Mode = mode
 // SetPTT presses or releases the key.
 func (p *Panel) SetPTT(on bool) { p.turn(func(k *Knobs) { k.PTT = on }) }
 
-// OnRF has f called within each change of the output while RF is or was on.
+// OnRF adds a function that is called at the instant when RF starts or ends.
 func (p *Panel) OnRF(f func(Output)) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.onRF = f
+	p.onRF = append(p.onRF, f)
 }
 
 // Output returns the present output.
@@ -101,6 +101,7 @@ func (p *Panel) turn(change func(*Knobs)) {
 	defer p.mu.Unlock()
 	before := p.knobs
 	change(&p.knobs)
+	p.settle()
 	if p.announce != nil {
 		if text := p.announce(before, p.knobs); text != "" {
 			for client := range p.clients {
@@ -108,7 +109,6 @@ func (p *Panel) turn(change func(*Knobs)) {
 			}
 		}
 	}
-	p.settle()
 }
 
 func (p *Panel) settle() {
@@ -116,10 +116,12 @@ func (p *Panel) settle() {
 	if before == after {
 		return
 	}
-	if p.onRF != nil && (before.RF || after.RF) {
-		p.onRF(after)
-	}
 	p.hub.Set(after)
+	if before.RF != after.RF {
+		for _, f := range p.onRF {
+			f(after)
+		}
+	}
 }
 
 // Serve serves one client. It calls answer, under the panel's lock, for each

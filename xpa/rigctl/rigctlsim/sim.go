@@ -60,8 +60,8 @@ func (s *Sim) SetMode(mode shack.Mode) { s.panel.SetMode(mode) }
 // SetPTT presses or releases the key. RF follows at once.
 func (s *Sim) SetPTT(on bool) { s.panel.SetPTT(on) }
 
-// OnRF has f called within each change to the RF, before any client can learn of
-// it, as a cable to a simulated amplifier would. It must not work the front panel.
+// OnRF adds a function that is called at the instant when RF starts or ends,
+// before any client is told. It must be quick, and may call no method but State.
 func (s *Sim) OnRF(f func(State)) { s.panel.OnRF(func(o rigsim.Output) { f(State(o)) }) }
 
 // State returns the present state.
