@@ -6,6 +6,8 @@
 // [KPA1500.Key] keys that amplifier over its link. Package
 // [github.com/shackkit/shack/elecraft/elecraftsim] simulates all three.
 //
+// [NewTransceiver] and [DialTransceiver] make a client for a K3, K4, KX2 or KX3.
+//
 // The devices acknowledge no setting, so each one is sent once and read back:
 // a setter returns when the state shows the change, or fails with
 // [shack.ErrRejected]. The clients do not know when the radio transmits;

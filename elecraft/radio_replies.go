@@ -6,8 +6,7 @@ import (
 	"github.com/shackkit/shack"
 )
 
-// radioState is what the replies of a K3, K4, KX2 or KX3 tell. No client reads
-// them yet; one is a model over radioRules.
+// radioState is what the replies of a K3, K4, KX2 or KX3 tell.
 type radioState struct {
 	a, b, offset                  shack.Frequency // the VFOs, and the RIT and XIT offset
 	modeA, modeB                  shack.Mode

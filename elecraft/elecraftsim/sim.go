@@ -5,6 +5,8 @@
 // listener or a serial line, or pass [Sim.Open] as a client's Config.Open. Feed
 // it RF with [Sim.SetDrive], work its panel with [Sim.SetOperate] and the like,
 // and see its relays with [Sim.Watch].
+//
+// [NewTransceiver] makes a KX3, which also stands in for a K3, K4 or KX2.
 package elecraftsim
 
 import (
