@@ -33,7 +33,9 @@ func snapshotOf(s State) pgtg.Snapshot {
 			snapshot.Frequency = s.Station.Radio.Frequency
 		}
 		for _, d := range s.station.devices {
-			snapshot.Devices = append(snapshot.Devices, d.report())
+			if d.driver != nil {
+				snapshot.Devices = append(snapshot.Devices, d.report())
+			}
 		}
 	}
 	return snapshot
@@ -69,7 +71,7 @@ func (b backend) DeviceCommand(ctx context.Context, deviceID, text string) error
 		return pgtg.ErrNotRunning
 	}
 	devices := state.station.devices
-	i := slices.IndexFunc(devices, func(d *device) bool { return strings.EqualFold(d.id, deviceID) })
+	i := slices.IndexFunc(devices, func(d *device) bool { return d.driver != nil && strings.EqualFold(d.id, deviceID) })
 	if i < 0 {
 		return pgtg.ErrNotFound
 	}

@@ -11,7 +11,7 @@ import (
 type device struct {
 	id, name string // as on the WebSocket API
 	entry    DeviceSettings
-	driver   shack.Follower
+	driver   shack.Follower // nil for one that works beside the engine, unseen by the API
 	// softwareKey is what "key": "software" means; nil if it has none.
 	softwareKey shack.Switch
 	// power holds the limits of its power meter. Without a Max it has no meters.

@@ -60,7 +60,7 @@ func deviceKinds(drivers []Driver) []deviceKind {
 			kinds = append(kinds, deviceKind{d.Type, amplifierKeys("address", "baud"), d.buildDevice})
 		}
 	}
-	return slices.Concat(kinds, elecraftKinds(), geniusKinds(), xpaAmplifierKinds())
+	return slices.Concat(kinds, elecraftKinds(), geniusKinds(), xpaAmplifierKinds(), monitorKinds())
 }
 
 // pick finds the kind that an entry names, and checks the entry's keys against it.

@@ -25,10 +25,30 @@ type DeviceSettings struct {
 	MaxDriveWatts DriveLimits `json:"maxDriveWatts,omitempty"`
 	// MAC is a KPA1500's hardware address, for wake-on-LAN.
 	MAC string `json:"mac,omitempty"`
+	// CIVAddress is a receiver's bus address in hexadecimal; empty means 94.
+	CIVAddress string `json:"civAddress,omitempty"`
 	// Serial picks a Genius device by its serial number.
 	Serial string `json:"serial,omitempty"`
 	// Code is a Genius device's access code.
 	Code string `json:"code,omitempty" jsonc:"exact"`
+	// Band is the pin that gives an amplifier its band voltage.
+	Band string `json:"band,omitempty"`
+	// Millivolts calibrates that voltage for single bands.
+	Millivolts map[shack.Band]int `json:"millivolts,omitempty"`
+	// FullScaleMillivolts is the most that the pin gives; 0 means 3300 for PWM.
+	FullScaleMillivolts int `json:"fullScaleMillivolts,omitempty"`
+	// SettleMs is the time from a change of band to the key; 0 means the usual one.
+	SettleMs int `json:"settleMs,omitempty"`
+	// Outputs are those of a relay board.
+	Outputs []OutputSettings `json:"outputs,omitempty"`
+}
+
+// OutputSettings describe one output of a relay board.
+type OutputSettings struct {
+	// Pin names the output.
+	Pin string `json:"pin"`
+	// Follows is "key", "operate", "tuning", "bypass" or "inline".
+	Follows string `json:"follows"`
 }
 
 // DriveLimits holds watts by band. The entry for [shack.NoBand] stands for every

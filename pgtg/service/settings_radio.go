@@ -14,6 +14,14 @@ type RadioSettings struct {
 	Serial string `json:"serial,omitempty"`
 	// MeterPort is a FlexRadio's UDP port for meter values; 0 means the usual one.
 	MeterPort int `json:"meterPort,omitempty"`
+	// CIVAddress is an Icom's bus address in hexadecimal; empty means the first that is heard.
+	CIVAddress string `json:"civAddress,omitempty"`
+	// ListenOnly keeps the service from sending anything on a CI-V bus.
+	ListenOnly bool `json:"listenOnly,omitempty"`
+	// PollMs is the pause between two readings of PTT; 0 means the usual one.
+	PollMs int `json:"pollMs,omitempty"`
 	// Pins are the inputs that give the band: band lines, lowest bit first, or one voltage.
 	Pins []string `json:"pins,omitempty"`
+	// PTTInput is the pin on the key line of such a radio, in a station without "xpa".
+	PTTInput string `json:"pttInput,omitempty"`
 }
