@@ -55,6 +55,7 @@ type Controller struct {
 	started  atomic.Bool
 	tick     task.Signal   // a count has begun or ended
 	turn     chan struct{} // holds a token while no command waits for a rig
+	testing  chan struct{} // holds a token while /rigctl tries to connect
 	done     chan struct{} // closed when Run returns
 
 	mu       sync.Mutex // never held across I/O
@@ -81,7 +82,7 @@ type view struct {
 func NewController(cfg ControllerConfig) *Controller {
 	c := &Controller{
 		cfg: cfg, sources: map[Mode]shack.RadioState{},
-		tick: task.NewSignal(), turn: make(chan struct{}, 1), done: make(chan struct{}),
+		tick: task.NewSignal(), turn: make(chan struct{}, 1), testing: make(chan struct{}, 1), done: make(chan struct{}),
 		now:   view{State: startingState(cfg), rigAddr: cfg.RigctlAddress},
 		radio: watch.NewHub(shack.RadioState{}, watch.RadioEdge),
 	}

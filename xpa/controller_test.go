@@ -119,7 +119,8 @@ func TestP1ALostRadioUnkeysAndItsReturnDoesNotKey(t *testing.T) {
 		assert.Equal(t, "rigctl", d.get("/mode"), "a GET changes nothing")
 		d.cable.Unplug(false)
 		assert.Equal(t, "rig.lan:51111 success", d.get("/rigctl"))
-		pause()
+		time.Sleep(3 * time.Second)
+		require.True(t, d.State().Connected)
 		d.expectKeyed(false)
 	})
 }
@@ -208,6 +209,22 @@ func TestP1ARigThatWeKeyedIsReleased(t *testing.T) {
 			assert.False(t, d.key.SwitchState().On, name)
 		})
 	}
+}
+
+func TestP1ATestOfTheLinkDoesNotLoseAnUnkeyThatIsOwed(t *testing.T) {
+	onDesk(t, withRig, func(t *testing.T, d *desk) {
+		d.set("/setrigctlptt ptt=1")
+		d.cable.Unplug(true)
+		pause()
+		assert.Equal(t, "rig.lan:51111 failed", d.get("/rigctl"))
+		require.True(t, d.rig.State().RF)
+		d.cable.Unplug(false)
+		time.Sleep(3 * time.Second)
+		assert.False(t, d.rig.State().RF)
+		d.rig.SetPTT(true)
+		pause()
+		d.expectKeyed(true, "the operator's next key-down")
+	})
 }
 
 func TestARigIsNotKeyedWithoutABandOrAfterTheEnd(t *testing.T) {

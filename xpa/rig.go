@@ -33,10 +33,12 @@ type Rig interface {
 	SetMode(ctx context.Context, mode shack.Mode) error
 }
 
-// rigLink is a rig that is being run. Only a command that has the turn starts or stops one.
+// rigLink is a rig that is being run. The controller's own is started and stopped
+// only by whoever has the turn.
 type rigLink struct {
 	Rig
-	stop func()
+	group *task.Group
+	stop  func()
 }
 
 func (c *Controller) currentRig() *rigLink {
@@ -45,23 +47,31 @@ func (c *Controller) currentRig() *rigLink {
 	return c.rig
 }
 
-// startRig returns nil if no rigctld is set.
-func (c *Controller) startRig() *rigLink {
+// runRig returns nil if no rigctld is set.
+func (c *Controller) runRig() *rigLink {
 	addr := c.views.Get().rigAddr
 	if addr == "" || c.cfg.NewRigctl == nil {
 		return nil
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	group := task.NewGroup(ctx)
-	rig := &rigLink{c.cfg.NewRigctl(addr), func() {
+	rig := &rigLink{Rig: c.cfg.NewRigctl(addr), group: task.NewGroup(ctx)}
+	rig.stop = func() {
 		cancel()
-		if err := group.Wait(); err != nil {
+		if err := rig.group.Wait(); err != nil {
 			c.log.Error("the rigctl client has failed", "error", err)
 		}
-	}}
-	c.update(func() { c.rig, c.sources[ModeRigctl] = rig, shack.RadioState{} })
-	group.Go(rig.Run)
-	group.Go(func(ctx context.Context) error { return c.followRadio(ctx, ModeRigctl, rig) })
+	}
+	rig.group.Go(rig.Run)
+	return rig
+}
+
+// startRig makes a new rig the source of rigctl mode.
+func (c *Controller) startRig() *rigLink {
+	rig := c.runRig()
+	if rig != nil {
+		c.update(func() { c.rig, c.sources[ModeRigctl] = rig, shack.RadioState{} })
+		rig.group.Go(func(ctx context.Context) error { return c.followRadio(ctx, ModeRigctl, rig) })
+	}
 	return rig
 }
 
@@ -73,13 +83,15 @@ func (c *Controller) stopRig(ctx context.Context) {
 	}
 }
 
-// connectRig makes a fresh try unless the link is up, and leaves the rig running.
-func (c *Controller) connectRig(ctx context.Context) error {
-	if rig := c.currentRig(); rig != nil && rig.RadioState().Connected {
-		return nil
+// restRig stops a rig that the mode does not need.
+func (c *Controller) restRig(ctx context.Context) {
+	if c.State().Mode != ModeRigctl {
+		c.stopRig(ctx)
 	}
-	c.stopRig(ctx)
-	rig := c.startRig()
+}
+
+// awaitRig returns how a new rig's first try to connect ends.
+func (c *Controller) awaitRig(ctx context.Context, rig *rigLink) error {
 	if rig == nil {
 		c.tell("rigctl server not set")
 		return errNoRigctl
@@ -95,20 +107,23 @@ func (c *Controller) connectRig(ctx context.Context) error {
 	return nil
 }
 
-// restRig stops a rig that the mode does not need.
-func (c *Controller) restRig(ctx context.Context) {
-	if c.State().Mode != ModeRigctl {
-		c.stopRig(ctx)
-	}
-}
-
-// testRig returns the answer of /rigctl. It changes nothing.
+// testRig returns the answer of /rigctl, and changes nothing. It tries on a link
+// of its own, since a rig that is redialling may still owe an unkey.
 func (c *Controller) testRig(ctx context.Context) string {
-	err := c.inTurn(ctx, func() error {
-		defer c.restRig(ctx)
-		return c.connectRig(ctx)
-	})
-	return c.rigName() + either(err == nil, " success", " failed")
+	if rig := c.currentRig(); rig != nil && rig.RadioState().Connected {
+		return c.rigName() + " success"
+	}
+	select {
+	case c.testing <- struct{}{}:
+		defer func() { <-c.testing }()
+	case <-ctx.Done():
+		return c.rigName() + " failed"
+	}
+	rig := c.runRig()
+	if rig != nil {
+		defer rig.stop()
+	}
+	return c.rigName() + either(c.awaitRig(ctx, rig) == nil, " success", " failed")
 }
 
 func (c *Controller) inTurn(ctx context.Context, do func() error) error {
@@ -174,6 +189,8 @@ func (c *Controller) workRig(ctx context.Context, send func(ctx context.Context,
 }
 
 func (c *Controller) catchUp(ctx context.Context, rig Rig) {
+	ctx, cancel := context.WithTimeout(ctx, rigPatience)
+	defer cancel()
 	for ctx.Err() == nil {
 		c.mu.Lock()
 		ours := c.sources[ModeRigctl]

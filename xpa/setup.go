@@ -20,7 +20,7 @@ func (c *Controller) setMode(ctx context.Context, mode Mode) error {
 		case s.SerialOnly && mode != ModeSerial && mode != ModeNone:
 			return errSerialOnly
 		case mode == ModeRigctl:
-			if err := c.connectRig(ctx); err != nil {
+			if err := c.awaitRig(ctx, c.startRig()); err != nil {
 				return err
 			}
 			c.catchUp(ctx, c.currentRig())

@@ -93,10 +93,7 @@ func (b *builder) xpaConfig(s *XPASettings) (cfg xpa.ControllerConfig, err error
 	}
 	cfg = xpa.ControllerConfig{
 		Mode: xpa.Mode(s.Mode), Hybrid: s.Hybrid, Debounce: time.Duration(s.DebounceMs) * time.Millisecond,
-		MQTT: b.settings.MQTT != nil, Access: b.settings.access(), Logger: b.log,
-		NewRigctl: func(addr string) xpa.Rig {
-			return spellingRig{rigctl.New(addr, rigctl.Config{Logger: b.log.With("rigctld", addr)})}
-		},
+		MQTT: b.settings.MQTT != nil, Access: b.settings.access(), NewRigctl: b.newRig, Logger: b.log,
 	}
 	if b.amplifier != nil {
 		cfg.Amplifier = b.amplifier.entry.Type
@@ -116,6 +113,8 @@ func (b *builder) xpaConfig(s *XPASettings) (cfg xpa.ControllerConfig, err error
 		cfg.PTT, err = b.input(s.PTTInput)
 	case s.Hybrid:
 		return cfg, mistake("hybrid", `needs a "pttInput"`)
+	case b.engine.Key != nil && b.tellsNoPTT(cfg.Mode):
+		return cfg, mistake("mode", `needs a "pttInput", or nothing would key the amplifier`)
 	}
 	return cfg, at("pttInput", err)
 }
@@ -128,6 +127,18 @@ func (b *builder) firstRadio(mode xpa.Mode) RadioSettings {
 		}
 	}
 	return RadioSettings{}
+}
+
+// newRig follows the rigctld at addr as the entry in "radios" says, if there is one.
+func (b *builder) newRig(addr string) xpa.Rig {
+	poll, _ := pollInterval(b.firstRadio(xpa.ModeRigctl)) // addRadios has checked it
+	return spellingRig{rigctl.New(addr, rigctl.Config{PollInterval: poll, KeyLimit: b.rigKeyLimit(), Logger: b.log.With("rigctld", addr)})}
+}
+
+// tellsNoPTT reports whether a mode can learn of a transmission only from the PTT input.
+func (b *builder) tellsNoPTT(mode xpa.Mode) bool {
+	entry := b.firstRadio(mode)
+	return mode == xpa.ModeHermes || entry.ListenOnly || len(entry.Pins) > 0
 }
 
 // spellingRig gives the modulation as the server spells it, as the APIs must.

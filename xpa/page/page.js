@@ -46,7 +46,8 @@ function show(message) {
   $("frequency").textContent = megahertz(v.frequency);
   $("band").textContent = v.band === "0" ? "none" : v.band + " m";
   $("rigmode").textContent = v.rigmode;
-  $("amplifier").textContent = v.amplifier ? v.amplifier + (message.keyed ? ", keyed" : "") : "none";
+  $("amplifier").textContent = !v.amplifier ? "none" : message.keyed ? "keyed" : tx && !v.why ? "in line" : "idle";
+  $("model").textContent = v.amplifier.toUpperCase() || "Amplifier";
   $("notice").textContent =
     !message.connected ? "No link in " + v.mode + " mode" + (v.problem && ": " + v.problem) :
     blocked ? "The TX limit was reached." :
