@@ -15,6 +15,7 @@ const (
 	maxHeader = 64 << 20
 	// placeholderSize is the least of the sizes that tools write when they do not know it.
 	placeholderSize = 0x7FFF0000
+	unknownSize     = math.MaxInt64
 	// guidTail ends the sub-format of every extensible header that stands for a format tag.
 	guidTail = "\x80\x00\x00\xAA\x00\x38\x9B\x71"
 )
@@ -26,6 +27,7 @@ type header struct {
 	channels int
 	size     int // of one channel's sample, in bytes
 	sample   sampleFunc
+	plain    bool  // mono, 16 bits, little-endian
 	dataSize int64 // in bytes; the file may end sooner
 }
 
@@ -90,7 +92,7 @@ func dataSize(stated, long int64, moreDeclared bool) int64 {
 	case stated == math.MaxUint32 && long > 0:
 		return long
 	case stated >= placeholderSize, stated == 0 && !moreDeclared:
-		return math.MaxInt64
+		return unknownSize
 	}
 	return stated
 }
@@ -161,6 +163,7 @@ func (h *header) parseFormat(b []byte) (err error) {
 		}
 		h.size = 4
 	}
+	h.plain = h.channels == 1 && h.size == 2 && h.order == binary.LittleEndian
 	rate := int64(h.order.Uint32(b[4:]))
 	h.rate = int(rate)
 	return checkRate(rate)

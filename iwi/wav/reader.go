@@ -2,6 +2,8 @@ package wav
 
 import (
 	"bufio"
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -30,15 +32,67 @@ func (r *Reader) Rate() int { return r.header.rate }
 // Read reads up to len(samples) samples, waiting only for the first. It returns
 // 0 and io.EOF after the last, also if the header promised more.
 func (r *Reader) Read(samples []int16) (int, error) {
+	if len(samples) == 0 {
+		return 0, nil
+	}
 	h := &r.header
 	block := h.size * h.channels
-	if _, err := r.data.Peek(block); err != nil {
+	b, err := r.peek(block, len(samples))
+	n := len(b) / block
+	if n == 0 {
 		return 0, err
 	}
-	n := min(len(samples), r.data.Buffered()/block)
-	b, _ := r.data.Peek(n * block) // buffered, so it cannot fail
+	if h.plain {
+		for i := range samples[:n] {
+			samples[i] = int16(binary.LittleEndian.Uint16(b[2*i:]))
+		}
+	} else {
+		h.mix(samples[:n], b)
+	}
+	_, err = r.data.Discard(n * block)
+	return n, err
+}
+
+// peek returns up to n blocks of audio, or why there is none.
+func (r *Reader) peek(block, n int) ([]byte, error) {
+	margin := 0
+	if r.header.dataSize == unknownSize {
+		margin = listLen
+	}
+	_, err := r.data.Peek(block + margin)
+	b, _ := r.data.Peek(r.data.Buffered()) // it cannot fail
+	end := min(len(b)/block, n) * block
+	if margin == 0 {
+		return b[:end], err
+	}
+	if at := findList(b[:min(len(b), end+margin)]); at >= 0 {
+		return b[:min(at, end)], io.EOF
+	}
+	if err == nil {
+		end = min(end, len(b)-margin)
+	}
+	return b[:end], err
+}
+
+const listLen = len("LISTsizeINFO")
+
+// findList finds the metadata that some tools add after audio of unstated length.
+func findList(b []byte) int {
+	for at := 0; ; at++ {
+		i := bytes.Index(b[at:], []byte("LIST"))
+		if at += i; i < 0 || at+listLen > len(b) {
+			return -1
+		}
+		if kind := string(b[at+8 : at+listLen]); kind == "INFO" || kind == "adtl" {
+			return at
+		}
+	}
+}
+
+// mix fills samples with the average of the channels in b.
+func (h *header) mix(samples []int16, b []byte) {
 	scale := 1 / float64(h.channels)
-	for i := range n {
+	for i := range samples {
 		var sum float64
 		for range h.channels {
 			sum += h.sample(b)
@@ -46,8 +100,6 @@ func (r *Reader) Read(samples []int16) (int, error) {
 		}
 		samples[i] = quantize(sum * scale)
 	}
-	_, err := r.data.Discard(n * block)
-	return n, err
 }
 
 // Decode reads a WAV file and returns its audio at the given rate. It stops with
