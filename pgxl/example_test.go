@@ -1,12 +1,27 @@
 package pgxl_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"strconv"
 
 	"github.com/shackkit/shack/pgxl"
+	"github.com/shackkit/shack/pgxl/pgxlsim"
 )
+
+func ExampleDialAmplifier() {
+	ctx := context.Background()
+	sim := pgxlsim.NewAmplifier(pgxlsim.Config{})
+	amp, err := pgxl.DialAmplifier(ctx, "pgxl.lan", pgxl.Config{Open: sim.Open}) // without Open it dials
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = amp.SetOperate(ctx, false)
+	state := amp.State()
+	fmt.Println(state.Status, state.MainsVolts, err, amp.Close())
+	// Output: STANDBY 240 <nil> <nil>
+}
 
 func ExampleParseLine() {
 	line, err := pgxl.ParseLine("R12|0|state=TRANSMIT_A fwd=60.8 swr=-17.7\n")
