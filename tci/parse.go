@@ -11,12 +11,12 @@ import (
 	"github.com/shackkit/shack"
 )
 
-// Split yields the commands in the text of one WebSocket message, without their
-// semicolons. The last may lack one.
+// Split yields the commands in the text of one WebSocket message, each with its
+// semicolon. The last may lack one.
 func Split(text string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for command := range strings.SplitSeq(text, ";") {
-			if command = trim(command); command != "" && !yield(command) {
+		for command := range strings.SplitAfterSeq(text, ";") {
+			if command = trim(command); command != "" && command != ";" && !yield(command) {
 				return
 			}
 		}
@@ -47,6 +47,7 @@ func (m *Message) parse(text string, request bool) error {
 		text = text[:end]
 	}
 	name, arguments := cut(text, ':')
+	name = trim(name)
 	g := lookUp(name)
 	if g == nil {
 		if arguments = trim(arguments); !isName(name) || !isPrintable(arguments) {
@@ -60,30 +61,45 @@ func (m *Message) parse(text string, request bool) error {
 	if arguments != "" {
 		count = 1 + strings.Count(arguments, ",")
 	}
-	switch {
-	case request && g.kind&readable != 0 && count == len(g.form.indexes()):
-		m.Query = true
-	case g.command == CmdTXSensors && count > len(g.form)+1:
+	if g.command == CmdTXSensors && count > len(g.form)+1 {
 		*m = Message{}
 		return fmt.Errorf("%w: %s has %d arguments, as with decimal commas", shack.ErrInvalid, name, count)
-	case g.variant == noArguments:
-		m.Variant = count == 0
-	case g.variant != "":
-		m.Variant = count == len(g.variant)
-		m.Query = m.Variant && request && g.kind&readable != 0 && g.variant == g.variant.indexes()
 	}
-	f := g.formOf(m)
+	m.Query, m.Variant = g.recognize(count, request)
+	return m.setArguments(g.formOf(m), arguments, count)
+}
+
+// recognize tells a command's form by the count of its arguments.
+func (g *grammar) recognize(count int, request bool) (query, variant bool) {
+	switch mayRead := request && g.kind&readable != 0; {
+	case mayRead && count == len(g.form.indexes()):
+		return true, false
+	case g.variant == "":
+		return false, false
+	case g.variant == noArguments:
+		return false, count == 0
+	case mayRead && count == len(g.variant.indexes()) && count != len(g.form):
+		return true, true
+	}
+	return false, count == len(g.variant)
+}
+
+func (m *Message) setArguments(f form, arguments string, count int) error {
 	for i := range len(f) {
-		argument := trim(arguments)
-		if f[i] != '*' {
+		letter, argument := f[i], arguments
+		if letter != '*' {
 			argument, arguments = cut(arguments, ',')
 		}
-		if i >= count && (f[i] == 'T' || f[i] == 'N' || f[i] == 'e' && m.Command == CmdSpot) {
+		if letter != 'e' { // a space at the end of Morse text is a word gap
+			argument = trim(argument)
+		}
+		if i >= count && (letter == 'T' || letter == 'N' || letter == 'e') {
 			break
 		}
-		if i >= count && f[i] != '*' || !m.setArgument(f[i], argument) {
+		if i >= count && letter != '*' || !m.setArgument(letter, argument) {
+			name := m.Command
 			*m = Message{}
-			return fmt.Errorf("%w: argument %d of %s is %.40q, not %s", shack.ErrInvalid, i+1, name, argument, describe(f[i]))
+			return fmt.Errorf("%w: argument %d of %s is %.40q, not %s", shack.ErrInvalid, i+1, name, argument, describe(letter))
 		}
 	}
 	return nil
@@ -195,15 +211,14 @@ func parseDecimal(text string) (x float64, ok bool) {
 	return x, digits > 0
 }
 
-// cut splits at the first separator and trims what comes before it. On a few
-// bytes a loop is quicker than [strings.Cut].
+// cut is [strings.Cut] as a loop, which is quicker on a few bytes.
 func cut(text string, separator byte) (before, after string) {
 	for i := range len(text) {
 		if text[i] == separator {
-			return trim(text[:i]), text[i+1:]
+			return text[:i], text[i+1:]
 		}
 	}
-	return trim(text), ""
+	return text, ""
 }
 
 func trim(text string) string {

@@ -23,7 +23,7 @@ func (c *Client) Send(ctx context.Context, m Message) error {
 	case isUnkey(m):
 		m.Text = ""
 		return s.unkey(ctx, m)
-	case ctx.Err() != nil && m.Command != CmdKeyer, ctx.Err() != nil && m.On:
+	case ctx.Err() != nil && (m.Command != CmdKeyer || m.On): // a key-up always goes out
 		return ctx.Err()
 	}
 	before := s.count(m.topic())
@@ -143,7 +143,7 @@ func (r *mirror) adapt(m *Message) error {
 	case m.Command == CmdVFO && !m.Query && limits.High > 0 && (m.Frequency < limits.Low || m.Frequency > limits.High):
 		return fmt.Errorf("%w: the radio tunes from %v to %v, not to %v", shack.ErrInvalid, limits.Low, limits.High, m.Frequency)
 	case m.Command == CmdDrive || m.Command == CmdTuneDrive:
-		// In 1.4, where the read of later versions would set the drive to 0.
+		// In 1.4 the receiver's number would be taken for the drive.
 		if m.Variant = r.latest[topic{command: CmdDrive}].Variant || r.before(1, 5); m.Variant {
 			m.Receiver = 0
 		}

@@ -3,25 +3,13 @@ package tci
 import (
 	"bytes"
 	"context"
-	"errors"
-	"fmt"
-	"io"
 	"iter"
-	"slices"
-	"time"
-
-	"github.com/coder/websocket"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/internal/task"
 )
 
-const (
-	// tapLimit is how many blocks or messages a reader may leave unread.
-	tapLimit = 1024
-	// audioTail follows the last sample, beyond the server's own buffer.
-	audioTail = 100 * time.Millisecond
-)
+// tapLimit is how many blocks or messages a reader may leave unread.
+const tapLimit = 1024
 
 // switches are the commands that start and stop each stream from the server.
 var switches = map[Stream]struct{ start, stop Command }{
@@ -100,74 +88,6 @@ func (s *session) useStream(start Message, change int, m Message) error {
 		return s.writeInTurn(m)
 	}
 	return nil
-}
-
-// TransmitAudio keys a receiver and sends it audio until fill returns an error,
-// which is [io.EOF] at the proper end, when the audio is played out first. It
-// always unkeys. The server sets the pace, Rate and Channels: fill is given a
-// silent block and writes into its Samples, also when it returns io.EOF.
-func (c *Client) TransmitAudio(ctx context.Context, receiver int, fill func(Block) error) error {
-	return c.withStream(StreamAudio, StreamTXClock, receiver, func(s *session, requests <-chan []byte) (err error) {
-		if err := s.key(ctx, Message{Command: CmdPTT, Receiver: receiver, On: true, Text: "tci"}); err != nil {
-			return err
-		}
-		defer func() {
-			if failed := s.unkey(ctx, Message{Command: CmdPTT, Receiver: receiver}); err == nil {
-				err = failed
-			}
-		}()
-		return s.play(ctx, requests, fill)
-	})
-}
-
-func (s *session) play(ctx context.Context, requests <-chan []byte, fill func(Block) error) error {
-	// A radio that was unkeyed at its own end asks for no more.
-	asking, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	idle := time.AfterFunc(s.client.cfg.Timeout, func() { cancel(fmt.Errorf("%w: the radio asks for no audio", shack.ErrTimeout)) })
-	defer idle.Stop()
-
-	var block Block
-	var frame []byte
-	var failed error
-	var playedOut time.Time // when the radio can have played all that it was sent
-	err := drain(asking, s, requests, func(data []byte) bool {
-		if block.UnmarshalBinary(data) != nil || block.Rate == 0 {
-			return true
-		}
-		idle.Reset(s.client.cfg.Timeout)
-		block.Stream, block.Samples = StreamTXAudio, slices.Grow(block.Samples, block.Wanted)[:block.Wanted]
-		clear(block.Samples)
-		if failed = fill(block); failed != nil && !errors.Is(failed, io.EOF) {
-			return false
-		}
-		frame, _ = block.AppendBinary(frame[:0]) // its header was read, and a request fits one frame
-		if now := time.Now(); playedOut.Before(now) {
-			playedOut = now
-		}
-		playedOut = playedOut.Add(time.Duration(block.Wanted/block.Channels) * time.Second / time.Duration(block.Rate))
-		if err := s.writeBlock(frame); err != nil {
-			failed = err
-		}
-		return failed == nil
-	})
-	switch {
-	case err != nil:
-		return err
-	case !errors.Is(failed, io.EOF):
-		return failed
-	}
-	var buffering time.Duration
-	s.locked(func() {
-		buffering = time.Duration(s.mirror.latest[topic{command: CmdTXBuffering}].Value) * time.Millisecond
-	})
-	return task.Sleep(ctx, min(time.Until(playedOut)+max(buffering, 50*time.Millisecond), time.Second)+audioTail)
-}
-
-func (s *session) writeBlock(frame []byte) error {
-	s.turn <- struct{}{}
-	defer func() { <-s.turn }()
-	return s.writeFrame(websocket.MessageBinary, frame)
 }
 
 func (s *session) readBlock(data []byte) {

@@ -56,7 +56,7 @@ func (s *Sim) SetPTT(on bool) { s.change(func() { s.ptt = on }) }
 func (s *Sim) SetTune(on bool) { s.change(func() { s.tune = on }) }
 
 // SetRunning switches the radio on or off. Its server stays up.
-func (s *Sim) SetRunning(on bool) { s.change(func() { s.running = on }) }
+func (s *Sim) SetRunning(on bool) { s.change(func() { s.setRunning(on) }) }
 
 // SetInhibit makes the radio ignore every request to key, as outside its bands.
 func (s *Sim) SetInhibit(on bool) { s.change(func() { s.inhibited = on }) }
@@ -64,6 +64,13 @@ func (s *Sim) SetInhibit(on bool) { s.change(func() { s.inhibited = on }) }
 // Say sends messages to the clients without touching the hardware, as for a
 // click on a spot.
 func (s *Sim) Say(messages ...tci.Message) error { return s.server.Publish(messages...) }
+
+func (s *Sim) setRunning(on bool) {
+	started := on && !s.running
+	if s.running = on; started && !s.thetis() {
+		s.tell(tci.Message{Command: tci.CmdStart}, tci.Message{Command: tci.CmdTXFrequency, Frequency: s.dial()})
+	}
+}
 
 func percent(n int) int { return max(0, min(100, n)) }
 

@@ -102,7 +102,7 @@ func (c *pickyConn) frame() ([]byte, error) {
 	case opPing:
 		payload = []byte("Thetis")
 	case opText:
-		if payload, _, _ = bytes.Cut(payload, []byte(";")); shortVFO.Match(payload) {
+		if payload = bytes.SplitAfterN(payload, []byte(";"), 2)[0]; shortVFO.Match(payload) {
 			return nil, errHangUp
 		}
 	}
