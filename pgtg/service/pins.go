@@ -24,6 +24,7 @@ var simulatedPins sync.Map
 // pinSet holds what several pins share. The zero value works.
 type pinSet struct {
 	relays map[string]*pigpio.Client // by address
+	keys   []shack.Switch            // the outputs of relay boards that follow the key
 }
 
 // key returns the switch that keys an amplifier, or nil if a wire does.
