@@ -1,6 +1,9 @@
 package aprs
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
 const compressedLength = 13
 
@@ -17,6 +20,11 @@ func decodeCompressed(body string) (Position, error) {
 	extra := body[10:compressedLength]
 	if !yOK || !xOK || !p.Symbol.valid() || !every(extra, func(c byte) bool { return c == ' ' || isBase91(c) }) {
 		return Position{}, malformed("position %q is neither plain nor compressed", body[:compressedLength])
+	}
+	// Almost any text that starts with a letter fits this format, so an overlay is
+	// believed only in a packet that is text to its end.
+	if isAlphanumeric(body[0]) && strings.ContainsRune(body, 0) {
+		return Position{}, malformed("position %q is followed by binary data", body[:compressedLength])
 	}
 	p.Latitude, p.Longitude = 90-float64(y)/380926, -180+float64(x)/190463
 	if err := p.checkOnEarth(); err != nil {

@@ -81,6 +81,9 @@ func (c *Client) setChannel(ctx context.Context, change func(*State)) error {
 		if err := errors.Join(s.resume(), sleep(ctx, time.Until(s.tunedAt.Add(channelGap)))); err != nil {
 			return err
 		}
+		if c.State().Status == StatusTransmitting { // keyed by another hand
+			return shack.ErrTransmitting
+		}
 		if err := s.tune(next); err != nil {
 			return err
 		}
