@@ -1,10 +1,14 @@
 package afsk
 
+import "math"
+
 const (
-	levelMemory  = 24          // bits of one tone
-	turnDecay    = 1 - 1.0/128 // each bit
-	turnPrior    = 6           // the ideal turn counts as this many bits
-	channelDelay = 32          // bits of look-ahead
+	levelMemory  = 24 // bits of one tone
+	minLevel     = 0.01
+	updateBits   = 8
+	turnDecay    = 1 - updateBits/128.0 // every updateBits: 128 bits of memory
+	turnPrior    = 6                    // the ideal turn counts as this many bits
+	channelDelay = 32                   // bits of look-ahead
 )
 
 // A symbol is one bit's correlation with each tone, in phase at the bit's centre.
@@ -33,28 +37,32 @@ type channel struct {
 	turns [2][2]complex128 // unit phasors
 
 	sums     [2][2]complex128
-	lastTone int
+	bits     uint
+	lastTone uint64
 	last     complex128
 }
 
 func newChannel() channel { return channel{level: [2]float64{1, 1}, turns: idealTurns} }
 
-func (c *channel) learn(s symbol) {
-	tone := 0
-	if norm(s[1])*c.level[0] > norm(s[0])*c.level[1] {
-		tone = 1
-	}
+func (c *channel) learn(s *symbol) {
+	powers := [2]float64{norm(s[0]), norm(s[1])}
+	from, tone := c.lastTone&1, negative(powers[0]*c.level[1]-powers[1]*c.level[0])
 	z := s[tone]
-	c.level[tone] += (abs(z) + 0.01 - c.level[tone]) / levelMemory
+	c.level[tone] += (math.Sqrt(powers[tone]) + minLevel - c.level[tone]) * (1.0 / levelMemory)
 
+	c.sums[from][tone] += z * conj(c.last)
+	c.lastTone, c.last = tone, z
+	if c.bits++; c.bits%updateBits == 0 {
+		c.updateTurns()
+	}
+}
+
+func (c *channel) updateTurns() {
 	for a := range c.sums {
 		for b := range c.sums[a] {
+			sum := c.sums[a][b] + scale(idealTurns[a][b], turnPrior)
+			c.turns[a][b] = scale(sum, 1/(abs(sum)+tiny))
 			c.sums[a][b] = scale(c.sums[a][b], turnDecay) + tiny
 		}
 	}
-	from := c.lastTone
-	c.sums[from][tone] += z * conj(c.last)
-	sum := c.sums[from][tone] + scale(idealTurns[from][tone], turnPrior)
-	c.turns[from][tone] = scale(sum, 1/(abs(sum)+tiny))
-	c.lastTone, c.last = tone, z
 }

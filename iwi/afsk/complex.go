@@ -14,6 +14,9 @@ func conj(z complex128) complex128 { return complex(real(z), -imag(z)) }
 
 func scale(z complex128, k float64) complex128 { return complex(real(z)*k, imag(z)*k) }
 
+// negative is 1 if x is negative and else 0, without a branch.
+func negative(x float64) uint64 { return math.Float64bits(x) >> 63 }
+
 // turn is the unit phasor at an angle in cycles.
 func turn(cycles float64) complex128 {
 	sin, cos := math.Sincos(2 * math.Pi * cycles)

@@ -88,6 +88,8 @@ func duration(samples, rate int64) time.Duration {
 	return time.Duration(samples/rate)*time.Second + time.Duration(samples%rate)*time.Second/time.Duration(rate)
 }
 
+var silence [blockLen]int16
+
 // Flush returns the frames still held when the audio ends or pauses, as when a
 // squelch closes, and clears the carrier. More audio may follow, but a frame
 // that was under way is lost.
@@ -96,7 +98,6 @@ func (d *Demodulator) Flush() []Frame {
 		return nil
 	}
 	var frames []Frame
-	var silence [blockLen]int16
 	n := d.front.rate / int(time.Second/flushTime)
 	for left := n; left > 0; left -= blockLen {
 		frames = d.process(frames, silence[:min(left, blockLen)])

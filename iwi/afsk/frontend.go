@@ -12,9 +12,7 @@ const (
 	filterBits    = 4    // the band-pass filter's length
 
 	blockLen  = 512    // input samples taken at a time
-	clipLevel = 1.6    // times the recent RMS level
 	timeSteps = 384000 // filter positions a second; the rounding is 1° of a tone at most
-	gainBits  = 24     // the gain control's window
 )
 
 // frontEnd band-passes the audio, takes it to innerRate and levels it.
@@ -24,9 +22,7 @@ type frontEnd struct {
 	pending            []float32 // input, from the first sample under the next output's filter
 	offset             int       // of the next output, in 1/innerRate input samples
 
-	powers [gainBits * samplesPerBit]float64
-	oldest int
-	power  float64 // the sum of powers
+	gain gainControl
 }
 
 type tap struct{ re, im float32 }
@@ -55,7 +51,7 @@ func (f *frontEnd) process(out []complex128, samples []int16) []complex128 {
 	at := 0
 	for at+f.taps <= len(f.pending) {
 		row := f.offset * f.phases / innerRate
-		out = append(out, f.level(convolve(f.pending[at:at+f.taps], f.kernel[row*f.taps:])))
+		out = append(out, f.gain.level(convolve(f.pending[at:at+f.taps], f.kernel[row*f.taps:])))
 		f.offset += f.rate
 		at += f.offset / innerRate
 		f.offset %= innerRate
@@ -75,21 +71,4 @@ func convolve(x []float32, kernel []tap) complex128 {
 		im1 += x[i+1] * kernel[i+1].im
 	}
 	return complex(float64(re0+re1), float64(im0+im1))
-}
-
-// level scales z so that the recent power is 1, and clips clicks. The window is
-// a box, so a loud noise is wholly forgotten early in the flags that follow it.
-func (f *frontEnd) level(z complex128) complex128 {
-	const floor = 0.01 // the power of less than one step of the input
-	p := norm(z)
-	f.power += p - f.powers[f.oldest]
-	f.powers[f.oldest] = p
-	if f.oldest++; f.oldest == len(f.powers) {
-		f.oldest, f.power = 0, 0 // summed afresh, so that rounding errors do not gather
-		for _, p := range &f.powers {
-			f.power += p
-		}
-	}
-	mean := f.power/float64(len(f.powers)) + floor
-	return scale(z, 1/math.Sqrt(max(mean, p/(clipLevel*clipLevel))))
 }

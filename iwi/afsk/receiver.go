@@ -54,7 +54,7 @@ func newReceiver(p profile) *receiver {
 		decoders: make([]decoder, len(p.memories)),
 	}
 	for i, memory := range p.memories {
-		r.decoders[i].trellis.memory = memory
+		r.decoders[i].trellis = newTrellis(memory)
 	}
 	return r
 }
@@ -89,7 +89,7 @@ func strength(z *[samplesPerBit]complex128, step complex128) float64 {
 }
 
 func (r *receiver) symbol(s symbol, j *judge) {
-	r.channel.learn(s)
+	r.channel.learn(&s)
 	r.bits++
 	r.symbols[r.bits&(symbolsLen-1)] = s
 	delayed := &r.symbols[(r.bits-channelDelay)&(symbolsLen-1)]
