@@ -21,7 +21,7 @@ func Example() {
 	defer radio.Close()
 
 	if err := radio.SetXIT(ctx, 0, 500*shack.Hz); err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
 	}
 	state := radio.State()
 	fmt.Println("listening on", state.Receivers[0].VFOs[tci.VFOA].Frequency)

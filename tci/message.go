@@ -100,7 +100,8 @@ func (m Message) AppendText(b []byte) ([]byte, error) {
 	case m.Text != "":
 		f = "*"
 	}
-	out, separator := append(b, name...), byte(':')
+	out, separator := b, byte(':')
+	out = append(out, name...)
 	for i := range len(f) {
 		if f[i] == 'T' && m.Text == "" || f[i] == 'N' && m.Value == 0 {
 			break
