@@ -89,5 +89,5 @@ func (s *Transceiver) ServeConn(ctx context.Context, conn io.ReadWriteCloser) er
 
 // Open returns an in-memory connection to the radio, whatever the address.
 func (s *Transceiver) Open(context.Context, string) (io.ReadWriteCloser, error) {
-	return accept.Pipe(s.handle), nil
+	return rigsim.Pipe(s.handle), nil
 }

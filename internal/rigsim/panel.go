@@ -160,3 +160,24 @@ func (p *Panel) Serve(ctx context.Context, conn io.ReadWriteCloser, next func() 
 		}
 	})
 }
+
+// Pipe is [accept.Pipe] that returns only once handle reads, and so has joined
+// the panel's clients. Nothing announced after it is missed.
+func Pipe(handle accept.Handler) io.ReadWriteCloser {
+	reading := make(chan struct{})
+	client := accept.Pipe(func(ctx context.Context, conn io.ReadWriteCloser) error {
+		return handle(ctx, watched{conn, sync.OnceFunc(func() { close(reading) })})
+	})
+	<-reading
+	return client
+}
+
+type watched struct {
+	io.ReadWriteCloser
+	onRead func()
+}
+
+func (w watched) Read(p []byte) (int, error) {
+	w.onRead()
+	return w.ReadWriteCloser.Read(p)
+}

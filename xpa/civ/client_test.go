@@ -90,6 +90,23 @@ func TestP6CrowdedBus(t *testing.T) {
 	})
 }
 
+func TestIgnoredQueriesAreGivenUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		sim := civsim.New(civsim.Config{})
+		var ignored atomic.Int64
+		c := dial(t, civ.Config{Open: rigtest.Script(func(request string) string {
+			if request[4] == 0x0F {
+				ignored.Add(1)
+				return ""
+			}
+			return rigtest.Feed(sim.ServeConn, strings.NewReader(request))
+		})})
+		time.Sleep(time.Minute)
+		assert.EqualValues(t, 5, ignored.Load())
+		assert.EqualValues(t, 14074000, c.State().TXFrequency)
+	})
+}
+
 func TestListenOnly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		sim := civsim.New(civsim.Config{})

@@ -15,34 +15,35 @@ const (
 	modeInterval   = 500 * time.Millisecond
 	// The pauses before a query that has never worked is put again.
 	refusedInterval = 5 * time.Second
-	ignoredInterval = time.Minute
+	ignoredInterval = 10 * time.Second
 )
 
 // optional is a query that not every radio answers.
 type optional struct {
-	works, ignored bool
-	due            rig.Due
+	works   bool
+	ignored int // each time holds up the reading of PTT, so it is given up after so many tries
+	due     rig.Due
 }
 
 // try puts an optional query, and reports whether it was answered.
 func (s *session) try(ctx context.Context, o *optional, command string, read reader) (bool, error) {
-	if !o.due.Now() || o.ignored && s.state.Transmitting {
+	if !o.due.Now() || o.ignored == tries || o.ignored > 0 && s.state.Transmitting {
 		return false, nil
 	}
 	times := tries
-	if o.ignored {
+	if o.ignored > 0 {
 		times = 1
 	}
 	switch err := s.request(ctx, times, command, command, read); {
 	case err == nil:
-		o.works, o.ignored = true, false
+		o.works, o.ignored = true, 0
 		return true, nil
 	case errors.Is(err, shack.ErrRejected):
 		if !o.works {
 			o.due.In(refusedInterval)
 		}
 	case errors.Is(err, shack.ErrTimeout) && !o.works:
-		o.ignored = true
+		o.ignored++
 		o.due.In(ignoredInterval)
 	default:
 		return false, err
@@ -58,6 +59,10 @@ func (s *session) Start(ctx context.Context) error {
 		return err
 	}
 	if err := s.readMode(ctx); err != nil {
+		return err
+	}
+	// Silence must show now, and not hold up the first key-down under split.
+	if _, err := s.try(ctx, &s.txFrequency, civframe.TXFrequency, frequency(new(shack.Frequency))); err != nil {
 		return err
 	}
 	return s.Poll(ctx)

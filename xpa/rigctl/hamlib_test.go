@@ -11,6 +11,7 @@ import (
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/testenv"
 	"github.com/shackkit/shack/xpa/rigctl"
+	"github.com/shackkit/shack/xpa/rigctl/rigctlsim"
 )
 
 func await(tb testing.TB, c *rigctl.Client, done func(rigctl.State) bool) rigctl.State {
@@ -81,20 +82,32 @@ func TestP3RealRigctldWithoutPTT(t *testing.T) {
 	require.NoError(t, c.SetFrequency(t.Context(), 7074000))
 }
 
-// BenchmarkEdge times another program's key-down, from rigctld's answer to our watcher.
+// BenchmarkEdge times a key-down from the server to our watcher. Hamlib's dummy rig
+// takes about 20 ms over a value that has left its cache; the simulator takes none.
 func BenchmarkEdge(b *testing.B) {
-	server := testenv.StartRigctld(b)
-	c := rigctl.New(server.Addr, rigctl.Config{})
+	b.Run("rigctld", func(b *testing.B) {
+		server := testenv.StartRigctld(b)
+		timeEdges(b, server.Addr, func(on bool) { server.Ask(map[bool]string{true: "T 1", false: "T 0"}[on]) })
+	})
+	b.Run("simulator", func(b *testing.B) {
+		sim := rigctlsim.New(rigctlsim.Config{})
+		timeEdges(b, testenv.Serve(b, sim.Serve), sim.SetPTT)
+	})
+}
+
+func timeEdges(b *testing.B, addr string, setPTT func(on bool)) {
+	b.Helper()
+	c := rigctl.New(addr, rigctl.Config{})
 	testenv.Go(b, c.Run)
 	await(b, c, connected)
 	var took []time.Duration
 	for b.Loop() {
 		time.Sleep(time.Duration(len(took)%11) * time.Millisecond) // out of step with the polls
-		server.Ask("T 1")
+		setPTT(true)
 		began := time.Now()
 		await(b, c, func(s rigctl.State) bool { return s.Transmitting })
 		took = append(took, time.Since(began))
-		server.Ask("T 0")
+		setPTT(false)
 		await(b, c, func(s rigctl.State) bool { return !s.Transmitting })
 	}
 	slices.Sort(took)

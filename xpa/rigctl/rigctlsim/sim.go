@@ -84,5 +84,5 @@ func (s *Sim) ServeConn(ctx context.Context, conn io.ReadWriteCloser) error {
 
 // Open returns an in-memory connection to the radio, whatever the address.
 func (s *Sim) Open(context.Context, string) (io.ReadWriteCloser, error) {
-	return accept.Pipe(s.handle), nil
+	return rigsim.Pipe(s.handle), nil
 }
