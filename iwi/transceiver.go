@@ -13,8 +13,8 @@ const SampleRate = 8000
 
 // Transceiver is the radio behind the API. It must also be an [AudioRadio] or a
 // [TNC]. It may be a [shack.PowerControl], a [FrequencyControl], a
-// [SquelchControl], a [VolumeControl] or a [Module]; without one of these, the
-// setting is only recorded.
+// [SquelchControl] or a [VolumeControl]; without one of these, the setting is
+// only recorded. It may also be an [OutputChecker] or a [Module].
 //
 // Run is called once, and lasts through every power cycle. The state is
 // Connected while the radio is ready to transmit, which a PowerControl is only
@@ -78,8 +78,15 @@ type VolumeControl interface {
 	SetVolume(ctx context.Context, level int) error
 }
 
-// Module is a transceiver that reports on itself as the DMR003 module does.
-// Its methods do no I/O.
+// OutputChecker is an [AudioRadio] that can tell, before it is keyed, that Play
+// would fail.
+type OutputChecker interface {
+	// CheckOutput returns what would keep sound from being played, or nil.
+	CheckOutput(ctx context.Context) error
+}
+
+// Module is a transceiver that reports on itself as the DMR003 module does, and
+// has its bands: 136 to 174 and 400 to 480 MHz. Its methods do no I/O.
 type Module interface {
 	// Firmware returns the version, or "" if it is not known yet.
 	Firmware() string
