@@ -27,7 +27,7 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// State is the service at one moment. A change of Bridge or Address is an edge,
+// State is the service at one moment. A change of Bridge or an address is an edge,
 // as are those of the radio, the key and the devices.
 type State struct {
 	// Bridge is Running while the radio is connected.
@@ -37,6 +37,8 @@ type State struct {
 	// Address is the host and port at which this machine reaches the WebSocket
 	// API. It is empty until that listens.
 	Address string
+	// IWIAddress and KISSAddress are the same for the IWI API and its KISS port.
+	IWIAddress, KISSAddress string
 	// Station is zero while the bridge is stopped.
 	Station bridge.State
 
@@ -52,7 +54,8 @@ func (s State) live() bool {
 
 func stateEdge(a, b State) bool {
 	x, y := a.Station, b.Station
-	return a.Bridge != b.Bridge || a.Address != b.Address || x.Keyed != y.Keyed || x.Tuning != y.Tuning ||
+	return a.Bridge != b.Bridge || a.Address != b.Address || a.IWIAddress != b.IWIAddress ||
+		x.Keyed != y.Keyed || x.Tuning != y.Tuning ||
 		watch.RadioEdge(x.Radio, y.Radio) || watch.AmplifierEdge(x.Amplifier, y.Amplifier) || watch.TunerEdge(x.Tuner, y.Tuner)
 }
 
@@ -91,7 +94,7 @@ func (s *Service) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.State().station.radio == nil {
+	if s.State().station.radio == nil && settings.IWI == nil {
 		s.log.Warn("no radio is configured; name one in " + fileName)
 	}
 	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: settings.access(), Logger: s.log})
@@ -112,14 +115,18 @@ func (s *Service) listen(ctx context.Context, settings Settings) (net.Listener, 
 			}
 		}
 	}
-	host := settings.Listen
-	if host == "" || net.ParseIP(host).IsUnspecified() {
-		host = "127.0.0.1"
-	}
-	addr := net.JoinHostPort(host, strconv.Itoa(port))
+	addr := localAddress(settings.Listen, port)
 	s.log.Info("WebSocket API at ws://" + addr)
 	s.hub.Update(func(state *State) { state.Address = addr })
 	return ln, nil
+}
+
+// localAddress is where this machine reaches a port that is bound to host.
+func localAddress(host string, port int) string {
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	return net.JoinHostPort(host, strconv.Itoa(port))
 }
 
 // State returns the present state.
