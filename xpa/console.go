@@ -36,7 +36,7 @@ func (c *Controller) ServeConsole(ctx context.Context, conn io.ReadWriteCloser) 
 		others := c.consoles
 		c.consoles = []chan<- string{output}
 		c.sayGreeting()
-		c.consoles = append(others, output)
+		c.consoles = append(c.consoles, others...)
 	})
 	remote := c.Attach(ModeSerial)
 	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })

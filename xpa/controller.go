@@ -122,8 +122,7 @@ func (c *Controller) stop(ctx context.Context) {
 	close(c.done)
 	c.stopRig(ctx)
 	c.update(func() { c.stopped = true })
-	c.radio.Close()
-	c.views.Close()
+	c.views.Close() // the radio's watch stays, as its end would be a failure to the engine
 	c.flushLog()
 }
 

@@ -1,15 +1,19 @@
 package xpa_test
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/testenv"
+	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/xpa"
 	"github.com/shackkit/shack/xpa/rigctl/rigctlsim"
 )
@@ -165,7 +169,7 @@ func TestTheLimitBlocksAndNeedsANewKeyDown(t *testing.T) {
 func TestP4ARigKeyedByCommandWaitsForTheAmplifier(t *testing.T) {
 	onDesk(t, withRig, func(t *testing.T, d *desk) {
 		edges := 0
-		d.rig.OnRF(func(rig rigctlsim.State) {
+		d.rig.OnRF(func(rigctlsim.State) {
 			if edges++; edges <= 2 {
 				assert.True(t, d.key.SwitchState().On, "the key must enclose the RF")
 				assert.Equal(t, shack.Band40m, d.amp.Get().Band)
@@ -237,6 +241,17 @@ func TestARigIsNotKeyedWithoutABandOrAfterTheEnd(t *testing.T) {
 	onDesk(t, withRig, func(t *testing.T, d *desk) {
 		d.stop()
 		assert.Contains(t, d.request(http.MethodPost, "/setrigctlptt", "ptt=1").refused, "closed")
+	})
+}
+
+func TestTheEndOfRunIsALostRadioAndNoFailureOfItsWatch(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := xpa.NewController(inHTTP)
+		testenv.Go(t, c.Run)()
+		assert.ErrorIs(t, c.RadioState().Err, shack.ErrClosed)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		assert.ErrorIs(t, watch.Each(ctx, c.WatchRadio, func(shack.RadioState) {}), context.DeadlineExceeded)
 	})
 }
 

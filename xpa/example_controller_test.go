@@ -34,25 +34,28 @@ func ExampleController() {
 	running.Go(func() { _ = engine.Run(ctx) })
 	running.Go(func() { _ = controller.Serve(ctx, ln) })
 	running.Go(func() {
-		for s := range engine.Watch(ctx) {
-			controller.Report(xpa.Station{Keyed: s.Keyed, BlockedUntil: s.BlockedUntil})
+		for s, err := range engine.Watch(ctx) {
+			if err == nil {
+				controller.Report(xpa.Station{Keyed: s.Keyed, BlockedUntil: s.BlockedUntil})
+			}
 		}
 	})
-	for s := range engine.Watch(ctx) {
-		if s.Radio.Connected && s.Amplifier.Connected {
+	for s, err := range engine.Watch(ctx) {
+		if err != nil || s.Radio.Connected && s.Amplifier.Connected {
 			break
 		}
 	}
 
 	client, err := xpa.Dial(ctx, ln.Addr().String(), xpa.Config{})
 	if err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
+		return
 	}
 	defer client.Close()
 	fmt.Println(client.SetTransmitting(ctx, true))
 	fmt.Println(client.SetFrequency(ctx, 14074*shack.KHz), client.SetTransmitting(ctx, true))
-	for s := range hardware.Watch(ctx) {
-		if s.Keyed {
+	for s, err := range hardware.Watch(ctx) {
+		if err == nil && s.Keyed {
 			fmt.Println("keyed on", s.Band, "at", s.Millivolts, "mV")
 			break
 		}

@@ -48,10 +48,11 @@ func Advertise(ctx context.Context, cfg AdvertiseConfig) error {
 	defer func() { stop() }()
 	_ = task.Every(ctx, interfacePause, func() error { // it ends only with ctx
 		ifaces := slices.DeleteFunc(interfacesWith(usable), func(i net.Interface) bool { return i.Flags&net.FlagMulticast == 0 })
-		var wanted string
+		networks := map[int][]netip.Addr{}
 		for _, iface := range ifaces {
-			wanted += fmt.Sprint(iface.Index, addressesOf(iface))
+			networks[iface.Index] = addressesOf(iface)
 		}
+		wanted := fmt.Sprint(networks)
 		if wanted == serving {
 			return nil
 		}

@@ -165,9 +165,9 @@ func (c *Controller) sayChanges(old, s State) {
 	if s.Transmitting && (!old.Transmitting || s.TXSeconds != old.TXSeconds) {
 		c.say("txtime " + strconv.Itoa(s.TXSeconds))
 	}
-	switch {
-	case s.BlockSeconds == old.BlockSeconds:
-	case s.BlockSeconds == 0:
+	switch s.BlockSeconds {
+	case old.BlockSeconds:
+	case 0:
 		c.print("txblocktimer end")
 	default:
 		c.say("txblocktimer " + strconv.Itoa(s.BlockSeconds))

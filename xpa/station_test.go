@@ -93,7 +93,7 @@ func newDesk(t *testing.T, cfg xpa.ControllerConfig) *desk {
 	d.stop = testenv.Go(t, engine.Run)
 	ln := testenv.NewPipeListener()
 	testenv.Go(t, func(ctx context.Context) error { return d.Serve(ctx, ln) })
-	d.web = &http.Client{Transport: &http.Transport{DialContext: ln.Dial, DisableKeepAlives: true}}
+	d.web = &http.Client{Transport: &http.Transport{DialContext: ln.Dial, DisableKeepAlives: true, ExpectContinueTimeout: time.Minute}}
 	return d
 }
 
@@ -126,6 +126,9 @@ func (d *desk) request(method, path, form string, headers ...string) answer {
 	req, err := http.NewRequest(method, "http://xpa125b.local"+path, strings.NewReader(form))
 	require.NoError(d.t, err)
 	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	if form != "" { // a refusal closes the pipe, which would fail a body that is still being written
+		req.Header.Set("Expect", "100-continue")
+	}
 	for i := 0; i < len(headers); i += 2 {
 		req.Header.Set(headers[i], headers[i+1])
 	}

@@ -60,8 +60,8 @@ func run(settings service.Settings) error {
 		return err
 	}
 	go func() {
-		for state := range svc.Watch(ctx) {
-			if state.Err != nil {
+		for state, err := range svc.Watch(ctx) {
+			if err == nil && state.Err != nil {
 				stop()
 			}
 		}

@@ -20,6 +20,7 @@ import (
 	"github.com/shackkit/shack/pgtg/service"
 	"github.com/shackkit/shack/xpa"
 	"github.com/shackkit/shack/xpa/pins/pinsim"
+	"github.com/shackkit/shack/xpa/rigctl/rigctlsim"
 )
 
 // xpaStation is a service with the controller, and a client of its REST API.
@@ -179,6 +180,8 @@ func TestXPALimitUnkeysRealRigctld(t *testing.T) {
 
 // BenchmarkXPAKey times PTT edge to key through the whole service. Both ends are
 // simulated wires, and the rigctld is Hamlib's, keyed by another of its clients.
+// Its dummy rig sleeps 20 ms in each read that misses the cache, which makes the
+// tail; our simulated server answers at once.
 func BenchmarkXPAKey(b *testing.B) {
 	measure := func(b *testing.B, s xpaStation, key *pinsim.Line, press func(on bool)) {
 		b.Helper()
@@ -204,7 +207,7 @@ func BenchmarkXPAKey(b *testing.B) {
 		}
 		slices.Sort(times)
 		b.ReportMetric(0, "ns/op")
-		for name, i := range map[string]int{"p50-µs": len(times) / 2, "p99-µs": len(times) * 99 / 100, "max-µs": len(times) - 1} {
+		for name, i := range map[string]int{"p50-µs": len(times) / 2, "p90-µs": len(times) * 9 / 10, "p99-µs": len(times) * 99 / 100, "max-µs": len(times) - 1} {
 			b.ReportMetric(float64(times[i].Microseconds()), name)
 		}
 	}
@@ -219,6 +222,11 @@ func BenchmarkXPAKey(b *testing.B) {
 		s := startXPA(b, `"mode": "http"`, `"devices": [%s]`, voltageEntry(b, "xpa125b", amp))
 		require.NoError(b, s.rest.SetBand(b.Context(), 20))
 		measure(b, s, amp.Key, func(on bool) { require.NoError(b, s.rest.SetTransmitting(b.Context(), on)) })
+	})
+	b.Run("rigctlsim", func(b *testing.B) {
+		amp, rig := pinsim.NewXPA125B(), rigctlsim.New(rigctlsim.Config{})
+		s := startXPA(b, `"mode": "rigctl"`, `"radios": [{"type": "rigctl", "address": %q}], "devices": [%s]`, testenv.Serve(b, rig.Serve), voltageEntry(b, "xpa125b", amp))
+		measure(b, s, amp.Key, rig.SetPTT)
 	})
 	b.Run("rigctld", func(b *testing.B) {
 		amp, rig := pinsim.NewXPA125B(), testenv.StartRigctld(b)
