@@ -94,12 +94,22 @@ func TestDecodeOtherGPSSentences(t *testing.T) {
 	assert.InDelta(t, 123.18533, decode(t, "$GNGLL,4916.45,S,12311.12,E,225444,A").(aprs.Position).Longitude, 1e-5)
 }
 
+// The values are those that Dire Wolf prints.
+func TestDecodeUltimeter(t *testing.T) {
+	w := decode(t, "$ULTW0053002D028D02FA2813000D87BD000103E8015703430010000C").(aprs.Weather)
+	assert.InDeltaSlice(t, []float64{5.2, 63.3, 65.3, 30.30, 100},
+		[]float64{*w.GustMPH, *w.WindDegrees, *w.Fahrenheit, *w.Hectopascals / 33.8639, *w.HumidityPercent}, 0.05)
+	w = decode(t, "!!00000066013D000028710166--------0158053201200210").(aprs.Weather)
+	assert.InDeltaSlice(t, []float64{0, 143.4, 31.7}, []float64{*w.WindMPH, *w.WindDegrees, *w.Fahrenheit}, 0.05)
+	assert.Nil(t, w.HumidityPercent)
+}
+
 func TestDecodeGivesNoReportForBadOrUnknownPackets(t *testing.T) {
 	for want, infos := range map[error][]string{
 		shack.ErrInvalid: {
 			"!", "!4960.00N/07201.75W-", "!9000.01N/07201.75W-", "!4903.50N/18100.00W-", "!4903.50X/07201.75W-", "!49 3.50N/07201.75W-",
 			"/09234z4903.50N/07201.75W-", "!/{{{{<*e7>7P[", "`(_fn\"Oj", "`(\x00fn\"Oj/", ":N0CALL:hi", ":         :hi", ")ab!4903.50N/07201.75W-",
-			"T#x,1", "T#1,NaN", "_1009", "!!0000", ":N0CALL   :EQNS.x", ":N0CALL   :BITS.12", "}nonsense",
+			"T#x,1", "T#1,NaN", "_1009", "!!0000", ":N0CALL   :EQNS.x", ":N0CALL   :BITS.12", "}nonsense", "=M1;STS;0000000000\x00",
 			"$GPRMC,145526,V,3349.0378,N,08406.2617,W", "$GPGLL,4916.45,N,12311.12,W,225444,A*00",
 			strings.Repeat("}A>B:", 5) + ">deep", ">" + strings.Repeat("x", 2048),
 		},

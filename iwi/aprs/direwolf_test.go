@@ -142,11 +142,11 @@ func TestDireWolfReadsThePositionsThatWeEncode(t *testing.T) {
 func TestDireWolfReadsTheTextThatWeEncode(t *testing.T) {
 	for want, report := range map[string]encoder{
 		`(?s)Message.*42.*"WHO-IS".*\nhello there`: aprs.Message{Addressee: "WHO-IS", Text: "hello there", ID: "42"},
-		`(?i)ACK.*42.*"N0CALL-7"`:                    aprs.Ack{Addressee: "N0CALL-7", ID: "42"},
-		`(?i)REJ.*42.*"N0CALL-7"`:                    aprs.Ack{Addressee: "N0CALL-7", ID: "42", Rejected: true},
-		`(?s)Status Report.*\nnet at eight\n`:        aprs.Status{Time: "092345z", Text: "net at eight"},
-		`25 W height.*=20.* 3dBi E`:                  aprs.Position{Symbol: car, Antenna: &aprs.Antenna{Watts: 25, HeightFeet: 20, GainDB: 3, DirectionDegrees: 90}},
-		`range=50`:                                   aprs.Position{Symbol: car, RangeMiles: new(50.0)},
+		`(?i)ACK.*42.*"N0CALL-7"`:                  aprs.Ack{Addressee: "N0CALL-7", ID: "42"},
+		`(?i)REJ.*42.*"N0CALL-7"`:                  aprs.Ack{Addressee: "N0CALL-7", ID: "42", Rejected: true},
+		`(?s)Status Report.*\nnet at eight\n`:      aprs.Status{Time: "092345z", Text: "net at eight"},
+		`25 W height.*=20.* 3dBi E`:                aprs.Position{Symbol: car, Antenna: &aprs.Antenna{Watts: 25, HeightFeet: 20, GainDB: 3, DirectionDegrees: 90}},
+		`range=50`:                                 aprs.Position{Symbol: car, RangeMiles: new(50.0)},
 	} {
 		assert.Regexp(t, want, direWolf(t, aprs.Packet{Destination: "APZ001", Info: encode(t, report)})[0])
 	}

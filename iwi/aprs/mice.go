@@ -111,7 +111,7 @@ func micEStatus(flags string) MicEStatus {
 // takeMicEText takes the radio's mark and the altitude from the start of text.
 func (p *Position) takeMicEText(text string) string {
 	hasAltitude := func() bool { return len(text) >= 4 && text[3] == '}' && every(text[:3], isBase91) }
-	if text != "" && strings.Contains(">]`'", text[:1]) && !hasAltitude() {
+	if text != "" && strings.IndexByte(">]`'", text[0]) >= 0 && !hasAltitude() {
 		p.Messaging = text[0] != '\'' // that mark is for trackers without a display
 		text = text[1:]
 	}

@@ -37,10 +37,11 @@ func Example() {
 	frame, _ := ax25.Parse("N0CALL-7>APZ001,WIDE1-1:>hello")
 	encoded, _ := frame.Encode()
 	if err := client.Send(ctx, encoded); err != nil {
-		log.Fatal(err)
+		log.Print(err)
+		return
 	}
-	for state := range sim.Watch(ctx) {
-		if len(state.Transmitted) > 0 {
+	for state, err := range sim.Watch(ctx) {
+		if err == nil && len(state.Transmitted) > 0 {
 			fmt.Println(ax25.Decode(state.Transmitted[0]))
 			break
 		}

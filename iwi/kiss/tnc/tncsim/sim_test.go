@@ -19,8 +19,8 @@ func Example() {
 	conn, _ := sim.Open(ctx, "")
 	defer conn.Close()
 	_, _ = io.WriteString(conn, "\xC0\x01\x32\xC0\x00frame\xC0")
-	for state := range sim.Watch(ctx) {
-		if len(state.Transmitted) > 0 {
+	for state, err := range sim.Watch(ctx) {
+		if err == nil && len(state.Transmitted) > 0 {
 			fmt.Printf("%s after %v\n", state.Transmitted[0], state.TXDelay)
 			break
 		}
