@@ -8,8 +8,11 @@ import (
 )
 
 const (
-	tuningInterval = 100 * time.Millisecond
-	modeInterval   = 250 * time.Millisecond
+	// The frequency is read often while that is cheap. Hamlib's cache is then
+	// seldom found empty at a key-down, and a slow rig is left free for PTT.
+	shortestTuningInterval = 15 * time.Millisecond
+	longestTuningInterval  = 150 * time.Millisecond
+	modeInterval           = 250 * time.Millisecond
 	// refusedInterval is the pause before a query that never worked is put again.
 	refusedInterval = 2 * time.Second
 )
@@ -62,7 +65,9 @@ func (s *session) readFrequency(ctx context.Context) error {
 }
 
 func (s *session) readTuning(ctx context.Context) error {
-	defer s.tuning.In(tuningInterval)
+	defer func(began time.Time) {
+		s.tuning.In(min(max(shortestTuningInterval, 4*time.Since(began)), longestTuningInterval))
+	}(time.Now())
 	if err := s.readFrequency(ctx); err != nil {
 		return err
 	}

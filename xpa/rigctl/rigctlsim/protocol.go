@@ -53,7 +53,7 @@ func (s *Sim) handle(ctx context.Context, conn io.ReadWriteCloser) error {
 		}
 		defer func() { words = words[:0] }()
 		switch {
-		case s.cfg.Receiver && (!known || strings.Contains("tTiIS", name)):
+		case s.cfg.Receiver && (!known || strings.ContainsAny(name, "tTiIS")):
 			return "RPRT 1\n"
 		case !known:
 			return ""
