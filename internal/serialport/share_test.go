@@ -36,16 +36,16 @@ func newAdapter() (*adapter, *registry) {
 	}}
 }
 
-func mustLine(t *testing.T, r *registry, name string, signal Signal) *Line {
+func mustLine(t *testing.T, r *registry, signal Signal) *Line {
 	t.Helper()
-	line, err := r.line(name, signal)
+	line, err := r.line("COM3", signal)
 	require.NoError(t, err)
 	return line
 }
 
 func TestP13LinesAndDataShareOneOpen(t *testing.T) {
 	a, ports := newAdapter()
-	rts, dtr := mustLine(t, ports, "COM3", RTS), mustLine(t, ports, "COM3", DTR)
+	rts, dtr := mustLine(t, ports, RTS), mustLine(t, ports, DTR)
 	require.NoError(t, rts.Set(true))
 	for range 3 { // a silent device makes its driver redial
 		stream, err := ports.stream("COM3", 38400)
@@ -67,7 +67,7 @@ func TestEachInputReadsItsOwnLine(t *testing.T) {
 	a, ports := newAdapter()
 	bits := map[Signal]serial.ModemStatusBits{CTS: {CTS: true}, DSR: {DSR: true}, DCD: {DCD: true}}
 	for signal := range bits {
-		line := mustLine(t, ports, "COM3", signal)
+		line := mustLine(t, ports, signal)
 		for raised := range bits {
 			a.inputs = bits[raised]
 			on, err := line.Get()
@@ -79,7 +79,7 @@ func TestEachInputReadsItsOwnLine(t *testing.T) {
 
 func TestP15OneFailureClosesThePortForAll(t *testing.T) {
 	a, ports := newAdapter()
-	rts, cts := mustLine(t, ports, "COM3", RTS), mustLine(t, ports, "COM3", CTS)
+	rts, cts := mustLine(t, ports, RTS), mustLine(t, ports, CTS)
 	require.NoError(t, rts.Set(true))
 	a.gone = syscall.EIO
 	_, err := cts.Get()
@@ -88,7 +88,7 @@ func TestP15OneFailureClosesThePortForAll(t *testing.T) {
 	assert.False(t, a.rts)
 
 	a.gone = nil
-	fresh := mustLine(t, ports, "COM3", RTS)
+	fresh := mustLine(t, ports, RTS)
 	require.ErrorIs(t, rts.Set(true), syscall.EIO, "the old share cannot key the new open")
 	require.NoError(t, rts.Close())
 	require.NoError(t, fresh.Set(true))
