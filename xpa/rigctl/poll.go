@@ -8,11 +8,8 @@ import (
 )
 
 const (
-	// The frequency is read often while that is cheap. Hamlib's cache is then
-	// seldom found empty at a key-down, and a slow rig is left free for PTT.
-	shortestTuningInterval = 15 * time.Millisecond
-	longestTuningInterval  = 150 * time.Millisecond
-	modeInterval           = 250 * time.Millisecond
+	tuningInterval = 100 * time.Millisecond
+	modeInterval   = 250 * time.Millisecond
 	// refusedInterval is the pause before a query that never worked is put again.
 	refusedInterval = 2 * time.Second
 )
@@ -65,9 +62,7 @@ func (s *session) readFrequency(ctx context.Context) error {
 }
 
 func (s *session) readTuning(ctx context.Context) error {
-	defer func(began time.Time) {
-		s.tuning.In(min(max(shortestTuningInterval, 4*time.Since(began)), longestTuningInterval))
-	}(time.Now())
+	defer s.tuning.In(tuningInterval)
 	if err := s.readFrequency(ctx); err != nil {
 		return err
 	}
