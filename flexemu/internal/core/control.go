@@ -18,7 +18,7 @@ func NearestMode(mode shack.Mode) shack.Mode {
 	switch {
 	case slices.Contains(modes, string(mode)):
 		return mode
-	case mode == shack.ModeCWReverse:
+	case mode == shack.ModeCWReverse, mode == "CWU", mode == "CWL": // Thetis names the sideband
 		return shack.ModeCW
 	case mode == shack.ModeRTTYReverse:
 		return shack.ModeRTTY
