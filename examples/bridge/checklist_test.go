@@ -94,9 +94,9 @@ func newChecklist(t *testing.T, program tcisim.Program) *checklist {
 	return c
 }
 
-func (c *checklist) awaitAmp(done func(pgxlsim.State) bool) pgxlsim.State {
+func (c *checklist) awaitAmp(done func(pgxlsim.State) bool) {
 	c.Helper()
-	return testenv.Await(c, c.amp.Watch, done)
+	testenv.Await(c, c.amp.Watch, done)
 }
 
 func (c *checklist) awaitShown(done func(pgtg.Generic) bool) {

@@ -3,6 +3,7 @@ package service_test
 import (
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/accept"
 	"github.com/shackkit/shack/internal/testenv"
 	"github.com/shackkit/shack/pgtg"
 	"github.com/shackkit/shack/pgtg/service"
@@ -139,4 +141,21 @@ func TestPairing(t *testing.T) {
 	assert.Equal(t, []string{"real", "LOG4-YM00-0000-0002"}, []string{amp.State().A.Pairing.Serial, amp.State().B.Pairing.Serial})
 	assert.Equal(t, pgxl.Pairing{Input: pgxl.InputB, Serial: "LOG4-YM00-0000-0002", Antenna: "ANT1", PTT: pgxl.PTTRCA}, tuner.State().B.Pairing)
 	assert.Equal(t, 1, amp.State().Reboots)
+}
+
+func TestAPairingThatIsLostInTheRebootIsAnError(t *testing.T) {
+	t.Parallel()
+	before, after := pgxlsim.NewAmplifier(pgxlsim.Config{}), pgxlsim.NewAmplifier(pgxlsim.Config{})
+	addr := testenv.Serve(t, func(ctx context.Context, ln net.Listener) error {
+		return accept.Serve(ctx, ln, 4, func(ctx context.Context, conn io.ReadWriteCloser) error {
+			if before.State().Reboots == 0 {
+				return before.ServeConn(ctx, conn)
+			}
+			return after.ServeConn(ctx, conn)
+		})
+	})
+	report, err := pairFile(t, writeFile(t, fmt.Sprintf(
+		`{"radios": [{"type": "tci"}], "devices": [{"type": "pgxl", "address": %q}], "flexEmulator": {"enabled": true}}`, addr)), false)
+	assert.ErrorContains(t, err, "after the reboot input A is not paired")
+	assert.NotContains(t, report, "confirmed")
 }

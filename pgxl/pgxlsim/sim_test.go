@@ -150,8 +150,8 @@ func Example() {
 	amp = pgxlsim.NewAmplifier(pgxlsim.Config{Dial: radio.Open, Pairings: []pgxl.Pairing{{Input: pgxl.InputA, Serial: "1234"}}})
 	go func() { _ = amp.Run(ctx) }()
 	amp.Hear(vita49.Announcement{Serial: "1234"})
-	for state := range amp.Watch(ctx) {
-		if state.A.Registered {
+	for state, err := range amp.Watch(ctx) {
+		if err != nil || state.A.Registered {
 			fmt.Println(state.A.Band)
 			break
 		}
