@@ -139,7 +139,7 @@ func BenchmarkHourOfNoise(b *testing.B) {
 }
 
 // BenchmarkWrongFrames sends one frame an iteration at 6 dB, where most arrive
-// damaged and the risk of a wrong one is greatest. It needs some 100000.
+// damaged, and counts the wrong ones let through. It needs some 100000.
 func BenchmarkWrongFrames(b *testing.B) {
 	const level = 0.1
 	sigma := level * math.MaxInt16 * math.Sqrt(8000.0/baud/4/math.Pow(10, 0.6))

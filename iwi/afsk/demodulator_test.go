@@ -195,3 +195,24 @@ func FuzzDemodulator(f *testing.F) {
 		require.Equal(t, [][]byte{sent}, contents(demodulate(t, Config{}, audio)))
 	})
 }
+
+// A strong signal is never lost, whatever it holds and whatever surrounds it.
+func TestStrongSignalsBetweenSquelchCrashes(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	d := newModem(t, Config{NoRepair: true})
+	for i := range 400 {
+		sent := encode(t, "A>B:")
+		for range random.IntN(6) {
+			run := []byte{0, 0xFF, flag, 0x55, byte(random.Uint32())}[random.IntN(5)]
+			sent = append(sent, bytes.Repeat([]byte{run}, random.IntN(40))...)
+		}
+		m := Modulator{Level: 0.01 + 0.5*random.Float64(), TwistDB: 16*random.Float64() - 8, Lead: 40 * time.Millisecond, Tail: 1}
+		crash := addNoise(make([]int16, random.IntN(1000)), float64(random.IntN(3))*8000, random)
+		audio := slices.Concat(modulate(t, m, sent), crash, make([]int16, 800))
+		for k := range audio {
+			audio[k] = audio[k]/2 + 5000 // and a DC offset
+		}
+		d.Process(crash)
+		assert.Equal(t, [][]byte{sent}, contents(d.Process(audio)), "frame %d, %+v", i, m)
+	}
+}

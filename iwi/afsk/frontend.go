@@ -32,15 +32,30 @@ func newFrontEnd(rate int) frontEnd {
 	f := frontEnd{rate: rate, taps: 2 * half, phases: (timeSteps + rate - 1) / rate}
 	f.pending = make([]float32, half-1, f.taps+blockLen)
 	for phase := range f.phases {
-		for i := range f.taps {
-			t := (float64(half-1-i) + (float64(phase)+0.5)/float64(f.phases)) / float64(rate)
-			window := 0.5 + 0.5*math.Cos(math.Pi*t*float64(rate)/float64(half))
-			h := window * sinc(2*passHalfWidth*t) * 2 * passHalfWidth / float64(rate)
-			sin, cos := math.Sincos(2 * math.Pi * passCentre * t)
-			f.kernel = append(f.kernel, tap{float32(h * cos), float32(h * sin)})
-		}
+		f.kernel = appendBandPass(f.kernel, half, (float64(phase)+0.5)/float64(f.phases), float64(rate))
 	}
 	return f
+}
+
+// appendBandPass appends the taps for an output that lies a fraction of a sample
+// past the filter's centre. They sum to zero, so that a DC offset cannot drown a weak signal.
+func appendBandPass(kernel []tap, half int, fraction, rate float64) []tap {
+	window, ideal := make([]float64, 2*half), make([]complex128, 2*half)
+	var dc complex128
+	var area float64
+	for i := range window {
+		n := float64(half-1-i) + fraction
+		width := 2 * passHalfWidth / rate
+		window[i] = 0.5 + 0.5*math.Cos(math.Pi*n/float64(half))
+		ideal[i] = scale(turn(passCentre*n/rate), width*sinc(width*n))
+		dc += scale(ideal[i], window[i])
+		area += window[i]
+	}
+	for i := range window {
+		h := scale(ideal[i]-scale(dc, 1/area), window[i])
+		kernel = append(kernel, tap{float32(real(h)), float32(imag(h))})
+	}
+	return kernel
 }
 
 // process appends the output for up to blockLen samples to out.
