@@ -13,14 +13,21 @@ import (
 )
 
 const (
-	keyTimeout = time.Second
-	unkeyRetry = 250 * time.Millisecond
+	keyTimeout   = 2 * time.Second
+	unkeyTimeout = time.Second
+	unkeyRetry   = 250 * time.Millisecond
 )
 
 var (
 	errUnkeyed = errors.New("the radio is not keyed")
 	errDropped = errors.New("the key dropped")
 )
+
+// turn is a mutex that may be held across I/O without stopping a test's fake clock.
+type turn chan struct{}
+
+func (t turn) Lock()   { t <- struct{}{} }
+func (t turn) Unlock() { <-t }
 
 // over is one key-down. Its context ends when the key is no longer to be trusted.
 type over struct {
@@ -105,7 +112,11 @@ func (r *Radio) setKey(ctx context.Context, on bool) error {
 	if r.cfg.Key == nil {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, keyTimeout)
+	limit := unkeyTimeout
+	if on {
+		limit = keyTimeout
+	}
+	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	return r.cfg.Key.Set(ctx, on)
 }

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"iter"
 	"log/slog"
-	"sync"
 	"time"
 
 	"github.com/shackkit/shack"
@@ -83,8 +82,8 @@ type Radio struct {
 	input  *source // nil if there is none
 	output sink    // nil if there is none
 
-	keyMu sync.Mutex // orders the commands to the key
-	over  *over      // nil unless the key may be down
+	keyMu turn  // orders the commands to the key
+	over  *over // nil unless the key may be down
 }
 
 // New returns a radio. It does no I/O.
@@ -94,7 +93,7 @@ func New(cfg Config) *Radio {
 	if cfg.KeyByRig {
 		cfg.Key = rigKey{cfg.Rig}
 	}
-	r := &Radio{cfg: cfg, log: logs.OrSilent(cfg.Logger), output: newSink(cfg)}
+	r := &Radio{cfg: cfg, log: logs.OrSilent(cfg.Logger), output: newSink(cfg), keyMu: make(turn, 1)}
 	r.sound = watch.NewStream[[]int16]()
 	if cfg.Input != "" || len(cfg.InputCommand) > 0 {
 		r.input = &source{cfg: cfg, emit: r.sound.Send}

@@ -131,8 +131,8 @@ func buildAudioRadio(b *builder, entry IWIRadioSettings, log *slog.Logger) (_ iw
 		if _, err := link.HostPort(entry.Rigctl, rigctl.DefaultPort); err != nil {
 			return nil, at("rigctl", err)
 		}
-		// PTT is not followed here, and the server has the time limit.
-		rig := rigctl.New(entry.Rigctl, rigctl.Config{PollInterval: 100 * time.Millisecond, KeyLimit: maxSeconds * time.Second, Logger: log})
+		// No amplifier waits for these readings, and the server has the time limit.
+		rig := rigctl.New(entry.Rigctl, rigctl.Config{PollInterval: 25 * time.Millisecond, KeyLimit: maxSeconds * time.Second, Logger: log})
 		b.drive(rig)
 		cfg.Rig = rig
 	}
