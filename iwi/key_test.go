@@ -40,7 +40,7 @@ func TestP1EveryEndReleasesTheKey(t *testing.T) {
 				onSim(t, iwi.ServerConfig{}, func(r rig) {
 					r.powerOn(0)
 					key(r)
-					r.awaitKey(true)
+					r.awaitKey()
 					synctest.Wait()
 					finish(r)
 					assert.False(r, r.sim.State().Keyed)
@@ -57,7 +57,7 @@ func TestP1EveryEndReleasesTheKey(t *testing.T) {
 func TestStopRestoresTheFrequency(t *testing.T) {
 	onSim(t, iwi.ServerConfig{PowerOn: true}, func(r rig) {
 		r.queueSound(10*time.Second, america)
-		r.awaitKey(true)
+		r.awaitKey()
 		require.NoError(r, r.stop())
 		assert.Equal(r, europe, r.sim.State().Frequency)
 	})
@@ -122,7 +122,7 @@ func TestVoiceIsCutAndBlocked(t *testing.T) {
 
 func TestSoundOverTheTXLimitIsRefused(t *testing.T) {
 	onSim(t, iwi.ServerConfig{TXLimit: 2 * time.Second}, func(r rig) {
-		assert.Contains(r, r.post("/radio/wav", string(wavFile(r, sine(3*time.Second, 8000), 8000))).errorText(), "max 2000ms")
+		assert.Contains(r, r.post("/radio/wav", string(wavFile(r, sine(3*time.Second)))).errorText(), "max 2000ms")
 		assert.Contains(r, r.post("/radio/tone", `{"count":10}`).errorText(), "max 2000ms")
 	})
 }

@@ -63,14 +63,14 @@ func TestP5KeyOutlastsTheSound(t *testing.T) {
 	onSim(t, iwi.ServerConfig{}, func(r rig) {
 		require.NoError(r, r.Await(r.Context(), r.queueSound(2500*time.Millisecond, 0)))
 		tx := r.sim.Transmissions()[0]
-		assert.Equal(r, sine(2500*time.Millisecond, 8000), tx.Sound)
+		assert.Equal(r, sine(2500*time.Millisecond), tx.Sound)
 		assert.GreaterOrEqual(r, tx.End.Sub(tx.Start), 2500*time.Millisecond)
 	})
 }
 
 func noise(length time.Duration) []int16 {
 	random := rand.New(rand.NewPCG(1, 2))
-	samples := sine(length, 8000)
+	samples := sine(length)
 	for i := range samples {
 		samples[i] = int16(random.NormFloat64() * 4000)
 	}
@@ -93,7 +93,7 @@ func TestWaitsForQuiet(t *testing.T) {
 		station func(rig) error
 		waits   bool
 	}{
-		"speech":               {3, sound(sine(2*time.Second, 8000)), true},
+		"speech":               {3, sound(sine(2 * time.Second)), true},
 		"silence":              {3, sound(make([]int16, 16000)), false},
 		"DC offset":            {3, sound(offset), false},
 		"noise, squelch open":  {0, sound(noise(2 * time.Second)), false},
@@ -126,7 +126,7 @@ func TestBusyChannelFailsTheJobVisibly(t *testing.T) {
 		r.powerOn(3)
 		var station sync.WaitGroup
 		defer station.Wait()
-		station.Go(func() { assert.NoError(r, r.sim.ReceiveSound(r.Context(), sine(32*time.Second, 8000))) })
+		station.Go(func() { assert.NoError(r, r.sim.ReceiveSound(r.Context(), sine(32*time.Second))) })
 		err := r.Await(r.Context(), r.queue("x", america))
 		require.ErrorIs(r, err, iwi.ErrJobFailed)
 		assert.ErrorContains(r, err, "busy for 30s")
@@ -141,7 +141,7 @@ func TestP4NothingOverlapsOrSwitchesUnderRF(t *testing.T) {
 		ctx := r.Context()
 		r.queueSound(5*time.Second, 0)
 		last := r.queue("x", 0)
-		r.awaitKey(true)
+		r.awaitKey()
 		assert.ErrorIs(r, r.SetPTT(ctx, true), shack.ErrTransmitting)
 		assert.ErrorIs(r, r.SetFrequency(ctx, america), shack.ErrTransmitting)
 		assert.ErrorIs(r, r.SetSquelch(ctx, 1), shack.ErrTransmitting)
@@ -163,7 +163,7 @@ func TestPowerOffEndsAllAndDropsTheQueue(t *testing.T) {
 	onSim(t, iwi.ServerConfig{}, func(r rig) {
 		r.powerOn(0)
 		jobs := []int64{r.queueSound(10*time.Second, america), r.queue("x", 0)}
-		r.awaitKey(true)
+		r.awaitKey()
 		start := time.Now()
 		require.NoError(r, r.PowerOff(r.Context()))
 		assert.Zero(r, time.Since(start))

@@ -124,14 +124,14 @@ func (r rig) queue(text string, f shack.Frequency) int64 {
 
 func (r rig) queueSound(length time.Duration, f shack.Frequency) int64 {
 	r.Helper()
-	receipt, err := r.SendWAV(r.Context(), bytes.NewReader(wavFile(r, sine(length, 8000), 8000)), f)
+	receipt, err := r.SendWAV(r.Context(), bytes.NewReader(wavFile(r, sine(length))), f)
 	require.NoError(r, err)
 	return receipt.JobID
 }
 
-func (r rig) awaitKey(on bool) {
+func (r rig) awaitKey() {
 	r.Helper()
-	testenv.Await(r, r.sim.Watch, func(s iwisim.State) bool { return s.Keyed == on })
+	testenv.Await(r, r.sim.Watch, func(s iwisim.State) bool { return s.Keyed })
 }
 
 func (r rig) logText() string {
@@ -142,18 +142,18 @@ func (r rig) logText() string {
 }
 
 // sine returns a tone of 1 kHz.
-func sine(length time.Duration, rate int) []int16 {
-	samples := make([]int16, int64(rate)*int64(length)/int64(time.Second))
+func sine(length time.Duration) []int16 {
+	samples := make([]int16, iwi.SampleRate*length/time.Second)
 	for i := range samples {
-		samples[i] = int16(10000 * math.Sin(2*math.Pi*1000*float64(i)/float64(rate)))
+		samples[i] = int16(10000 * math.Sin(2*math.Pi*1000*float64(i)/iwi.SampleRate))
 	}
 	return samples
 }
 
-func wavFile(tb testing.TB, samples []int16, rate int) []byte {
+func wavFile(tb testing.TB, samples []int16) []byte {
 	tb.Helper()
 	var file bytes.Buffer
-	require.NoError(tb, wav.Encode(&file, samples, rate))
+	require.NoError(tb, wav.Encode(&file, samples, iwi.SampleRate))
 	return file.Bytes()
 }
 

@@ -32,8 +32,8 @@ func (r rig) postForm(parts ...string) answer {
 func TestP20MetadataIsNotSent(t *testing.T) {
 	onSim(t, iwi.ServerConfig{}, func(r rig) {
 		r.powerOn(0)
-		sound := sine(time.Second, 8000)
-		plain, odd := wavFile(r, sound, 8000), []byte("LIST\x03\x00\x00\x00abc\x00")
+		sound := sine(time.Second)
+		plain, odd := wavFile(r, sound), []byte("LIST\x03\x00\x00\x00abc\x00")
 		file := slices.Concat(plain[:12], odd, plain[12:36], odd, plain[36:], odd)
 		binary.LittleEndian.PutUint32(file[4:], uint32(len(file)-8))
 		assert.JSONEq(r, `{"queued":true,"job_id":1,"queue_size":0,"type":"wav","duration_ms":1000,
@@ -47,7 +47,7 @@ func TestP20MetadataIsNotSent(t *testing.T) {
 
 func TestBadUploadsQueueNothing(t *testing.T) {
 	onSim(t, iwi.ServerConfig{}, func(r rig) {
-		good := string(wavFile(r, sine(time.Second, 8000), 8000))
+		good := string(wavFile(r, sine(time.Second)))
 		tooLarge := good + strings.Repeat("\x00", 10<<20+1-len(good))
 		unsized := func(body string) io.Reader { return struct{ io.Reader }{strings.NewReader(body)} }
 		for _, c := range []struct {
@@ -64,13 +64,13 @@ func TestBadUploadsQueueNothing(t *testing.T) {
 			{r.send("POST /radio/wav", strings.NewReader(good), "Content-Type", "multipart/form-data; boundary=x"), "Invalid form"},
 			{r.post("/radio/wav", "this is some text, and no WAV file of any kind"), "Invalid WAV"},
 			{r.post("/radio/wav", good[:20]+"\x55"+good[21:]), "MP3"},
-			{r.post("/radio/wav", string(wavFile(r, nil, 8000))), "no audio"},
-			{r.post("/radio/wav", string(wavFile(r, make([]int16, 480001), 8000))), "too long"},
+			{r.post("/radio/wav", string(wavFile(r, nil))), "no audio"},
+			{r.post("/radio/wav", string(wavFile(r, make([]int16, 480001)))), "too long"},
 		} {
 			assert.Equal(r, http.StatusBadRequest, c.got.code, c.want)
 			assert.Contains(r, c.got.errorText(), c.want)
 		}
-		assert.Contains(r, r.post("/radio/wav", string(wavFile(r, make([]int16, 480000), 8000))).body, `"job_id":1,`)
+		assert.Contains(r, r.post("/radio/wav", string(wavFile(r, make([]int16, 480000)))).body, `"job_id":1,`)
 		assert.Contains(r, r.post("/radio/wav", tooLarge[:10<<20]).body, `"job_id":2,`)
 	})
 }

@@ -45,8 +45,8 @@ func TestP5OutputFIFOIsAwaited(t *testing.T) {
 		done := make(chan error, 1)
 		go func() { done <- transmit(t.Context(), radio, ramp(800)) }()
 		select {
-		case <-done:
-			t.Fatal("the key dropped before the sound was taken")
+		case err := <-done:
+			t.Fatal("the key dropped before the sound was taken:", err)
 		case <-time.After(500 * time.Millisecond):
 		}
 		got := make([]byte, 3200)
