@@ -21,7 +21,7 @@ func assemble(settings Settings, around surroundings) (*station, error) {
 		surroundings: around, station: newStation(settings),
 		claimed: map[string]bool{}, radios: map[string]shack.Radio{},
 	}
-	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRelayKeys, b.addRadios, b.checkMQTT, b.addXPA, b.addEmulator, b.checkIWI} {
+	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRelayKeys, b.addRadios, b.checkMQTT, b.addXPA, b.addEmulator, b.checkIWI, b.addSharing} {
 		if err := step(); err != nil {
 			return nil, err
 		}

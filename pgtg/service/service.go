@@ -66,6 +66,7 @@ type Service struct {
 	hub      *watch.Hub[State]
 	wake     task.Signal // the supervisor's
 	started  atomic.Bool
+	flight   flight
 }
 
 // New checks the settings and returns their service. It does no I/O.
@@ -97,8 +98,7 @@ func (s *Service) Run(ctx context.Context) error {
 	if s.State().station.radio == nil && settings.IWI == nil {
 		s.log.Warn("no radio is configured; name one in " + fileName)
 	}
-	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: settings.access(), Logger: s.log})
-	return task.All(ctx, s.supervise, s.discover, s.serveIWI, func(ctx context.Context) error { return api.Serve(ctx, ln) })
+	return task.All(ctx, s.supervise, s.discover, s.serveIWI, s.record, s.publish, func(ctx context.Context) error { return s.serveWeb(ctx, ln) })
 }
 
 // listen binds the API's port, and saves it if it is not the one asked for.

@@ -56,6 +56,10 @@ type Settings struct {
 	// TXBlockSeconds is how long transmitting is blocked after the limit.
 	TXBlockSeconds int `json:"txBlockSeconds"`
 
+	// Recordings is the folder in which a flight recording is saved on a fault.
+	// Empty means "recordings" beside File, and without a File that none is saved.
+	Recordings string `json:"recordings"`
+
 	// Persona shows the amplifier and the tuner in SmartSDR.
 	Persona PersonaSettings `json:"persona"`
 	// FlexEmulator shows another radio to a Genius amplifier or tuner as a FlexRadio.

@@ -1,0 +1,3 @@
+package service
+
+func (b *builder) addSharing() error { return nil }

@@ -1,0 +1,26 @@
+package service
+
+import (
+	"context"
+	"net"
+	"net/http"
+
+	"github.com/shackkit/shack/internal/task"
+	"github.com/shackkit/shack/internal/web"
+	"github.com/shackkit/shack/pgtg"
+)
+
+// serveWeb serves the WebSocket API and the pages on one port, behind one guard.
+func (s *Service) serveWeb(ctx context.Context, ln net.Listener) error {
+	rules := s.State().station.settings.access()
+	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: rules, Logger: s.log})
+	mux := http.NewServeMux()
+	mux.Handle("/", api)
+	s.mountDashboard(mux)
+	s.mountSetup(mux)
+	s.mountHealth(mux)
+	s.mountRecorder(mux)
+	return task.All(ctx, api.Run, func(ctx context.Context) error {
+		return web.Serve(ctx, ln, mux, web.Config{Access: rules, Logger: s.log})
+	})
+}
