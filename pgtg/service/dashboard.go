@@ -1,5 +1,11 @@
 package service
 
-import "net/http"
+import (
+	"net/http"
 
-func (s *Service) mountDashboard(*http.ServeMux) {}
+	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
+)
+
+func (s *Service) mountDashboard(mux *http.ServeMux) {
+	mux.HandleFunc("GET /assets/{name}", dashboard.Asset)
+}
