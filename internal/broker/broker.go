@@ -103,7 +103,9 @@ func Serve(ctx context.Context, cfg Config, work func(ctx context.Context, conn 
 	if ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
-	conn.client.Publish(cfg.Availability, 0, true, offline).WaitTimeout(farewell)
+	// Await the broker's answer: closing with echoes unread resets the connection,
+	// and the broker would lose our last messages.
+	conn.client.Publish(cfg.Availability, 1, true, offline).WaitTimeout(farewell)
 	return err
 }
 
