@@ -3,6 +3,7 @@ package serialport
 import (
 	"errors"
 	"fmt"
+	"io"
 	"syscall"
 )
 
@@ -18,6 +19,7 @@ const (
 	DCD Signal = "DCD"
 
 	data Signal = "data link"
+	hold Signal = "open"
 )
 
 // idleBaud is the speed of a port that is open only for its lines.
@@ -40,6 +42,16 @@ func (r *registry) line(name string, signal Signal) (*Line, error) {
 		return nil, err
 	}
 	return line, nil
+}
+
+// Hold keeps a port open, so that opening its data stream at one speed after
+// another pulses RTS and DTR only once.
+func Hold(name string) (io.Closer, error) {
+	s, err := system.acquire(name, hold, idleBaud)
+	if err != nil {
+		return nil, err
+	}
+	return &Line{s}, nil
 }
 
 // Set raises or lowers an output.

@@ -29,6 +29,14 @@ type registry struct {
 	ports sync.Map // *port by identity; an entry outlives its opens
 }
 
+// ErrInUse means that another part of this program has the signal.
+var ErrInUse = errors.New("in use by this program")
+
+type inUseError Signal
+
+func (e inUseError) Error() string { return "this program uses its " + string(e) + " already" }
+func (inUseError) Unwrap() error   { return ErrInUse }
+
 // system is process-wide because the ports are.
 var system = &registry{open: openDevice}
 
@@ -68,7 +76,7 @@ func (r *registry) acquire(name string, signal Signal, baud int) (*share, error)
 	var err error
 	switch {
 	case p.holders[signal] != nil:
-		err = fmt.Errorf("this program uses its %s already", signal)
+		err = inUseError(signal)
 	case p.device == nil:
 		p.device, err = r.open(name, baud)
 	case signal == data:
