@@ -17,10 +17,7 @@ import (
 func assemble(settings Settings, around surroundings) (*station, error) {
 	around.log = logs.OrSilent(around.log)
 	settings.Radios, settings.Devices = slices.Clone(settings.Radios), slices.Clone(settings.Devices)
-	b := &builder{
-		surroundings: around, station: newStation(settings),
-		claimed: map[string]bool{}, radios: map[string]shack.Radio{},
-	}
+	b := newBuilder(settings, around)
 	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRelayKeys, b.addRadios, b.checkMQTT, b.addXPA, b.addEmulator, b.checkIWI, b.addSharing} {
 		if err := step(); err != nil {
 			return nil, err

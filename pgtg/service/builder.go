@@ -31,11 +31,17 @@ type builder struct {
 	claimed map[string]bool
 	radios  map[string]shack.Radio // by ID
 	pins    pinSet
+	driven  []shack.Runner // as given to drive, for the doctor
+}
+
+func newBuilder(settings Settings, around surroundings) *builder {
+	return &builder{surroundings: around, station: newStation(settings), claimed: map[string]bool{}, radios: map[string]shack.Radio{}}
 }
 
 // drive has the engine run part, if it needs running. It outlasts the last unkey.
 func (b *builder) drive(part any) {
 	if runner, ok := part.(shack.Runner); ok {
+		b.driven = append(b.driven, runner)
 		b.engine.Drivers = append(b.engine.Drivers, b.outlasting(runner))
 	}
 }
