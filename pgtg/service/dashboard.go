@@ -1,11 +1,93 @@
 package service
 
 import (
+	"cmp"
+	"context"
+	"iter"
 	"net/http"
+	"slices"
+	"strings"
 
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
 )
 
+// mountDashboard also starts the board, which ends when Run closes the service's hub.
 func (s *Service) mountDashboard(mux *http.ServeMux) {
-	mux.HandleFunc("GET /assets/{name}", dashboard.Asset)
+	board := dashboard.New(frontPanel{backend{s}})
+	board.Mount(mux)
+	go func() {
+		if err := board.Run(context.Background()); err != nil {
+			s.log.Error("the dashboard has failed", "error", err)
+		}
+	}()
+}
+
+// frontPanel is the service as the dashboard sees it.
+type frontPanel struct{ backend }
+
+func (p frontPanel) Station() dashboard.Station { return panelOf(p.State()) }
+
+func (p frontPanel) WatchStation(ctx context.Context) iter.Seq2[dashboard.Station, error] {
+	return watch.Map(p.hub.Watch(ctx), panelOf)
+}
+
+func panelOf(s State) dashboard.Station {
+	st := s.station
+	panel := dashboard.Station{
+		State: s.Station, Bridge: s.Bridge, Err: s.Err, RadioName: st.radioCaption(),
+		AmplifierModel: st.amplifier.panelModel(), TunerModel: st.tuner.panelModel(),
+		Key: st.amplifier.panelKey(), Warnings: st.wiringAdvice(s.Station.Radio),
+	}
+	if s.live() {
+		panel.Engine = st.engine
+	}
+	return panel
+}
+
+var radioCaptions = map[string]string{
+	flexType: "FlexRadio", "tci": "TCI", "rigctl": "Hamlib rigctld", "icom": "Icom CI-V", "elecraft": "Elecraft CAT", "hermes": "Hermes-Lite",
+	"yaesu": "Yaesu band lines", "sunsdr": "SunSDR band lines", "yaesu817": "FT-817 band voltage",
+}
+
+// radioCaption names the radio that the station follows. It is empty if there is none.
+func (st *station) radioCaption() string {
+	switch {
+	case st.radio == nil:
+		return ""
+	case st.settings.XPA != nil:
+		return "XPA controller"
+	}
+	entry := st.settings.Radios[0]
+	caption := cmp.Or(radioCaptions[entry.Type], entry.Type)
+	if entry.ID != entry.Type {
+		caption += " · " + entry.ID
+	}
+	return caption
+}
+
+// wiringAdvice holds the warnings of safety rule 9 that apply.
+func (st *station) wiringAdvice(radio shack.RadioState) (advice []string) {
+	if amp := st.amplifier; amp != nil && amp.entry.Key != wiredKey && radio.Connected && !radio.Interlocked && st.leadsToDevices(radio.Antenna) {
+		advice = append(advice, "Wire the key line. This radio does not wait for the amplifier, so a software key trails the RF and the relays may close under power.")
+	}
+	switch emulator := st.settings.FlexEmulator; {
+	case emulator.Enabled && emulator.LANKeying:
+		advice = append(advice, "Wire the key line instead of lanKeying. This radio does not wait for the amplifier, so its relays may close under power.")
+	case emulator.Enabled:
+		advice = append(advice, "Wire the key line from the radio's PTT output to the amplifier's PTT input. The network carries the band, not the key.")
+	}
+	return advice
+}
+
+// leadsToDevices reports whether the devices are wired to an antenna port of the radio.
+func (st *station) leadsToDevices(port string) bool {
+	ports := []string{"ANT1", "ANT2"}
+	for _, d := range st.devices {
+		if d.entry.Antennas != nil {
+			ports = d.entry.Antennas
+		}
+	}
+	return port == "" || slices.ContainsFunc(ports, func(own string) bool { return strings.EqualFold(strings.TrimSpace(own), port) })
 }
