@@ -26,8 +26,8 @@ type TransceiverConfig struct {
 	Timeout time.Duration
 	// PollInterval is the pause between two readings of PTT; 0 means 10 ms.
 	PollInterval time.Duration
-	// KeyLimit ends a key-down made with SetPTT; 0 means 10 minutes.
-	KeyLimit time.Duration
+	// TXLimit ends a key-down made with SetPTT; 0 means 10 minutes.
+	TXLimit time.Duration
 	// Logger gets link events, and traffic at debug level; nil means silent.
 	Logger *slog.Logger
 	// Open replaces the serial and TCP opener.
@@ -64,7 +64,7 @@ func NewTransceiver(addr string, cfg TransceiverConfig) *Transceiver {
 		cfg.Open = serialport.Opener(cmp.Or(cfg.Baud, 38400), K4Port)
 	}
 	return &Transceiver{rig.New(rig.Config[TransceiverState, *catSession]{
-		Name: "Elecraft radio", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, KeyLimit: cfg.KeyLimit,
+		Name: "Elecraft radio", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, TXLimit: cfg.TXLimit,
 		Interval: cmp.Or(cfg.PollInterval, 10*time.Millisecond), Frames: rig.Delimited(";", maxFrame),
 		Session: func(w *rig.Wire, _ *catSession) *catSession {
 			return &catSession{wire: w, timeout: cmp.Or(cfg.Timeout, 750*time.Millisecond)}

@@ -27,7 +27,7 @@ func TestTransceiverConformance(t *testing.T) {
 					return sim, func() bool { return sim.State().RF }
 				},
 				NewClient: func(addr string, open link.Opener, limit time.Duration) rigtest.Client {
-					return elecraft.NewTransceiver(addr, elecraft.TransceiverConfig{Open: open, KeyLimit: limit})
+					return elecraft.NewTransceiver(addr, elecraft.TransceiverConfig{Open: open, TXLimit: limit})
 				},
 				Key: "TX;", Unkey: "RX;", Edge: 10 * time.Millisecond, Serial: true,
 			})

@@ -96,8 +96,8 @@ var (
 	hostPattern = regexp.MustCompile(`^[A-Za-z0-9._-]{1,253}$`)
 )
 
-// Check returns a [shack.ErrInvalid] that names the first faulty setting.
-func (c Config) Check() error {
+// Validate returns a [shack.ErrInvalid] that names the first faulty setting.
+func (c Config) Validate() error {
 	c = c.withDefaults()
 	invalid := func(format string, args ...any) error {
 		return fmt.Errorf("%w: %s", shack.ErrInvalid, fmt.Sprintf(format, args...))

@@ -72,9 +72,9 @@ func (e *Emulator) Watch(ctx context.Context) iter.Seq2[State, error] { return e
 // Run keeps the emulated radio on the network while the source is connected.
 // When the source is lost or ctx ends, it releases any transmit state and then
 // goes away, as a radio that is switched off. It returns nil within half a second
-// of the end of ctx, or at once the error of [Config.Check].
+// of the end of ctx, or at once the error of [Config.Validate].
 func (e *Emulator) Run(ctx context.Context) error {
-	if err := e.cfg.Check(); err != nil {
+	if err := e.cfg.Validate(); err != nil {
 		return fmt.Errorf("FlexRadio emulator: %w", err)
 	}
 	if e.running.Swap(true) {

@@ -142,12 +142,12 @@ func TestCheck(t *testing.T) {
 		`announceTo "amp:0"`:   {AnnounceTo: []string{"amp:0"}},
 		`announceTo "udp://a"`: {AnnounceTo: []string{"udp://a"}},
 	} {
-		err := cfg.Check()
+		err := cfg.Validate()
 		require.ErrorIs(t, err, shack.ErrInvalid, want)
 		assert.ErrorContains(t, err, want)
 		assert.ErrorIs(t, flexemu.New(newSource(), cfg).Run(t.Context()), shack.ErrInvalid)
 	}
-	assert.NoError(t, flexemu.Config{AnnounceTo: []string{"amp.lan", "192.0.2.255:4992"}}.Check())
+	assert.NoError(t, flexemu.Config{AnnounceTo: []string{"amp.lan", "192.0.2.255:4992"}}.Validate())
 }
 
 func TestSideB(t *testing.T) {

@@ -117,10 +117,12 @@ func (s *Server) readForm(up *upload, form *multipart.Reader) error {
 }
 
 // readWAV converts as it reads, so that only the result is ever in memory.
-func (s *Server) readWAV(up *upload, file io.Reader) (err error) {
+func (s *Server) readWAV(up *upload, file io.Reader) error {
 	file = capped(file, maxWAVBytes)
-	var format formatFinder
-	up.samples, err = wav.Decode(io.TeeReader(file, &format), SampleRate, s.soundLimit())
+	sound, err := wav.NewReader(file)
+	if err == nil {
+		up.samples, err = sound.ReadAll(SampleRate, s.soundLimit())
+	}
 	if err == nil {
 		_, err = io.Copy(io.Discard, file) // the size counts, and the upload must be whole
 	}
@@ -133,7 +135,7 @@ func (s *Server) readWAV(up *upload, file io.Reader) (err error) {
 		return badRequest("Invalid WAV: it holds no audio")
 	}
 	up.DurationMs = int(duration(len(up.samples)).Milliseconds())
-	up.OriginalSampleRate, up.OriginalChannels, up.OriginalBits = format.rate, format.channels, format.bits
+	up.OriginalSampleRate, up.OriginalChannels, up.OriginalBits = sound.Rate(), sound.Channels(), sound.Bits()
 	return nil
 }
 

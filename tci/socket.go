@@ -24,8 +24,8 @@ const (
 	maxHeaderBytes  = 64 << 10
 )
 
-// CheckAddress returns an error unless addr is host, host:port or ws://host:port.
-func CheckAddress(addr string) error {
+// ValidateAddress returns an error unless addr is host, host:port or ws://host:port.
+func ValidateAddress(addr string) error {
 	_, err := hostPort(addr)
 	return err
 }

@@ -18,7 +18,7 @@ func main() {
 	addr := flag.String("radio", "127.0.0.1:50001", "the TCI server, as host, host:port or ws://host:port")
 	verbose := flag.Bool("v", false, "trace every message")
 	flag.Parse()
-	if err := tci.CheckAddress(*addr); err != nil {
+	if err := tci.ValidateAddress(*addr); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(2)
 	}

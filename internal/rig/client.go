@@ -47,8 +47,8 @@ type Config[S comparable, P Session[S]] struct {
 	Logger     *slog.Logger
 	// Interval is the pause between polls.
 	Interval time.Duration
-	// KeyLimit ends a key-down of ours; 0 means [DefaultKeyLimit].
-	KeyLimit time.Duration
+	// TXLimit ends a key-down of ours; 0 means [DefaultTXLimit].
+	TXLimit time.Duration
 	// Frames returns a function that reads one frame after another.
 	Frames func(r io.Reader) func() ([]byte, error)
 	// Session starts a session. Previous is the one that gave [ErrReopen], or zero.

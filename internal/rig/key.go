@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// DefaultKeyLimit is the longest key-down of a client that sets no other.
-	DefaultKeyLimit = 10 * time.Minute
-	goodbyeTimeout  = 500 * time.Millisecond
-	unkeyRetry      = 250 * time.Millisecond
+	// DefaultTXLimit is the longest key-down of a client that sets no other.
+	DefaultTXLimit = 10 * time.Minute
+	goodbyeTimeout = 500 * time.Millisecond
+	unkeyRetry     = 250 * time.Millisecond
 )
 
 // key outlives a session, so that an unkey that is owed goes out on the next.
@@ -59,7 +59,7 @@ func (c *Client[S, P]) press(ctx context.Context, session P) error {
 		}
 	case !c.key.held:
 		c.key.held = true
-		c.key.release.In(cmp.Or(c.cfg.KeyLimit, DefaultKeyLimit))
+		c.key.release.In(cmp.Or(c.cfg.TXLimit, DefaultTXLimit))
 	}
 	return err
 }

@@ -2,10 +2,8 @@ package udp
 
 import (
 	"net"
-	"os"
 	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,41 +12,8 @@ import (
 	"github.com/shackkit/shack/internal/testenv"
 )
 
-// outerNamespace is set for the child process, to the namespace of its parent.
-const outerNamespace = "SHACK_TEST_OUTER_NETNS"
-
-// isolated reports whether the test is in a network namespace of its own. If it
-// is not, it has run the test in one.
-func isolated(t *testing.T) bool {
-	t.Helper()
-	if os.Geteuid() != 0 {
-		t.Skip("making a network namespace needs root")
-	}
-	here, err := os.Readlink("/proc/self/ns/net")
-	if err != nil {
-		t.Skip("no network namespaces: ", err)
-	}
-	if outer := os.Getenv(outerNamespace); outer != "" {
-		require.NotEqual(t, outer, here)
-		return true
-	}
-	testenv.Program(t, "ip")
-	var out strings.Builder
-	child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
-	child.Env, child.Stdout, child.Stderr = append(os.Environ(), outerNamespace+"="+here), &out, &out
-	child.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
-	if err := child.Start(); err != nil {
-		t.Skip("cannot make a network namespace: ", err)
-	}
-	require.NoError(t, child.Wait(), &out)
-	if !strings.Contains(out.String(), "--- PASS") {
-		t.Skip(&out)
-	}
-	return false
-}
-
 func TestP11P12BroadcastOnEachInterfaceToASharedPort(t *testing.T) {
-	if !isolated(t) {
+	if !testenv.Isolated(t, "link set lo up") {
 		return
 	}
 	const port = 4992 // the namespace is ours alone

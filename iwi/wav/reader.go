@@ -29,6 +29,12 @@ func NewReader(r io.Reader) (*Reader, error) {
 // Rate returns the file's sample rate: 1000 to 768000.
 func (r *Reader) Rate() int { return r.header.rate }
 
+// Channels returns how many channels the file has. They are read as their average.
+func (r *Reader) Channels() int { return r.header.channels }
+
+// Bits returns the room that one channel's sample takes in the file.
+func (r *Reader) Bits() int { return 8 * r.header.size }
+
 // Read reads up to len(samples) samples, waiting only for the first. It returns
 // 0 and io.EOF after the last, also if the header promised more.
 func (r *Reader) Read(samples []int16) (int, error) {
@@ -102,15 +108,20 @@ func (h *header) mix(samples []int16, b []byte) {
 	}
 }
 
-// Decode reads a WAV file and returns its audio at the given rate. It stops with
-// [ErrTooLong] as soon as the audio passes limit, so that limit bounds its
-// time and memory whatever the header claims. A limit of 0 means none.
+// Decode is [NewReader] and then [Reader.ReadAll].
 func Decode(r io.Reader, rate int, limit time.Duration) ([]int16, error) {
 	file, err := NewReader(r)
 	if err != nil {
 		return nil, err
 	}
-	resampler, err := NewResampler(file.Rate(), rate)
+	return file.ReadAll(rate, limit)
+}
+
+// ReadAll returns the rest of the audio at the given rate. It stops with
+// [ErrTooLong] as soon as the audio passes limit, so that limit bounds its
+// time and memory whatever the header claims. A limit of 0 means none.
+func (r *Reader) ReadAll(rate int, limit time.Duration) ([]int16, error) {
+	resampler, err := NewResampler(r.Rate(), rate)
 	if err != nil {
 		return nil, err
 	}
@@ -118,14 +129,14 @@ func Decode(r io.Reader, rate int, limit time.Duration) ([]int16, error) {
 	var total int64
 	block := make([]int16, 4096)
 	for {
-		n, err := file.Read(block)
+		n, err := r.Read(block)
 		if errors.Is(err, io.EOF) {
 			return resampler.Flush(audio), nil
 		} else if err != nil {
 			return nil, err
 		}
 		total += int64(n)
-		if limit != 0 && float64(total) > limit.Seconds()*float64(file.Rate()) {
+		if limit != 0 && float64(total) > limit.Seconds()*float64(r.Rate()) {
 			return nil, fmt.Errorf("%w: more than %g s", ErrTooLong, limit.Seconds())
 		}
 		audio = resampler.Append(audio, block[:n])

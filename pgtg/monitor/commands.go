@@ -12,6 +12,7 @@ import (
 // heardAs gives the plain mode in which a receiver hears one that it may lack.
 var heardAs = map[shack.Mode]shack.Mode{
 	shack.ModeDataUSB: shack.ModeUSB, shack.ModeDataLSB: shack.ModeLSB, "DATA": shack.ModeUSB, "DATA-R": shack.ModeLSB, "SAM": shack.ModeAM,
+	"CWU": shack.ModeCW, "CWL": shack.ModeCW,
 }
 
 var catModes = map[shack.Mode]int{

@@ -1,7 +1,7 @@
 // Package monitor keeps a second receiver on the station's frequency and mode, so
 // that the operator can hear what goes on the air.
 //
-// Make a [Client] with [New], run it, and call [Client.Tune] whenever the radio's
+// Make a [Client] with [New], run it, and call [Client.Track] whenever the radio's
 // state changes. It only ever sends frequency and mode, and asks nothing.
 package monitor
 
@@ -116,10 +116,10 @@ func (c *Client) State() State { return c.hub.Get() }
 // Watch yields the present state, then changes.
 func (c *Client) Watch(ctx context.Context) iter.Seq2[State, error] { return c.hub.Watch(ctx) }
 
-// Tune says where the receiver should be, and never waits. The latest values are
+// Track says where the receiver should be, and never waits. The latest values are
 // sent soon, on each new link, and every 15 s. With a frequency of 0 nothing is
 // sent, and a mode that the protocol lacks is left out.
-func (c *Client) Tune(f shack.Frequency, mode shack.Mode) {
+func (c *Client) Track(f shack.Frequency, mode shack.Mode) {
 	if next := (tuning{f, mode}); next != c.wanted.Get() {
 		c.wanted.Set(next)
 		c.changed.Raise()

@@ -27,7 +27,7 @@ func Example() {
 	}
 	defer receiver.Close()
 
-	receiver.Tune(7030*shack.KHz, shack.ModeCW)
+	receiver.Track(7030*shack.KHz, shack.ModeCW)
 	for s, err := range sim.Watch(ctx) {
 		if err != nil || s.Mode == shack.ModeCW {
 			fmt.Println(s.Frequency, s.Mode)
@@ -57,7 +57,8 @@ func TestCommands(t *testing.T) {
 	for mode, want := range map[shack.Mode][2]string{
 		"LSB": {"1", "\x00"}, "USB": {"2", "\x01"}, "CW": {"3", "\x03"}, "FM": {"4", "\x05"}, "AM": {"5", "\x02"},
 		"RTTY": {"6", "\x04"}, "CW-R": {"7", "\x07"}, "RTTY-R": {"9", "\x08"}, "DATA": {"2", "\x01"}, "DATA-R": {"1", "\x00"},
-		"DIGU": {"2", "\x01"}, "DIGL": {"1", "\x00"}, "SAM": {"5", "\x02"}, "FDV": {}, "": {}, "2;TX": {},
+		"DIGU": {"2", "\x01"}, "DIGL": {"1", "\x00"}, "SAM": {"5", "\x02"}, "CWU": {"3", "\x03"}, "CWL": {"3", "\x03"},
+		"FDV": {}, "": {}, "2;TX": {},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			cat, civ := "FA00014060000;", "\xfe\xfe\x94\xe0\x05\x00\x00\x06\x14\x00\xfd"
@@ -66,7 +67,7 @@ func TestCommands(t *testing.T) {
 			}
 			for protocol, want := range map[monitor.Protocol]string{monitor.CAT: cat, monitor.CIV: civ} {
 				c, _, sent := start(t, protocol)
-				c.Tune(14060000, mode)
+				c.Track(14060000, mode)
 				assert.Equal(t, want, sent(time.Second), mode)
 			}
 		})
@@ -77,13 +78,13 @@ func TestWhenItSends(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c, cable, sent := start(t, monitor.CAT)
 		assert.Empty(t, sent(16*time.Second))
-		c.Tune(14060000, shack.ModeUSB)
+		c.Track(14060000, shack.ModeUSB)
 		assert.Equal(t, "FA00014060000;MD2;", sent(time.Second))
-		c.Tune(14061000, shack.ModeUSB)
+		c.Track(14061000, shack.ModeUSB)
 		assert.Equal(t, "FA00014061000;", sent(time.Second))
-		c.Tune(14061000, shack.ModeCW)
+		c.Track(14061000, shack.ModeCW)
 		assert.Equal(t, "MD3;", sent(time.Second))
-		c.Tune(7030000, shack.ModeCW)
+		c.Track(7030000, shack.ModeCW)
 		both := "FA00007030000;MD3;"
 		assert.Equal(t, both, sent(time.Second), "a new band")
 		assert.Equal(t, both, sent(15*time.Second), "the refresh")
@@ -91,14 +92,14 @@ func TestWhenItSends(t *testing.T) {
 		assert.Equal(t, both, sent(time.Second), "a new link")
 
 		for i := range shack.Frequency(1000) {
-			c.Tune(7000000+i, shack.ModeCW)
+			c.Track(7000000+i, shack.ModeCW)
 			time.Sleep(time.Millisecond)
 		}
 		spin := sent(time.Second)
 		assert.Less(t, strings.Count(spin, ";"), 20)
 		assert.True(t, strings.HasSuffix(spin, "FA00007000999;"))
 
-		c.Tune(0, shack.ModeCW)
+		c.Track(0, shack.ModeCW)
 		assert.Empty(t, sent(time.Minute))
 	})
 }

@@ -102,11 +102,11 @@ func (b *builder) addEmulator() error {
 func (b *builder) emulatorConfig() (flexemu.Config, error) {
 	s, e := &b.settings, &b.settings.FlexEmulator
 	err := cmp.Or(
-		at("serial", flexemu.Config{Serial: e.Serial}.Check()),
-		at("model", flexemu.Config{Model: e.Model}.Check()),
+		at("serial", flexemu.Config{Serial: e.Serial}.Validate()),
+		at("model", flexemu.Config{Model: e.Model}.Validate()),
 		checkPort("apiPort", e.APIPort),
 		within("discoveryPort", e.DiscoveryPort, 1, 65535),
-		at("announceTo", flexemu.Config{AnnounceTo: e.AnnounceTo}.Check()),
+		at("announceTo", flexemu.Config{AnnounceTo: e.AnnounceTo}.Validate()),
 		oneOf("txFlag", (*string)(&e.TXFlag), string(flexemu.TXFlagSlice), string(flexemu.TXFlagPTT)),
 	)
 	return flexemu.Config{

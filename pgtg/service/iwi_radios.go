@@ -132,7 +132,7 @@ func buildAudioRadio(b *builder, entry IWIRadioSettings, log *slog.Logger) (_ iw
 			return nil, at("rigctl", err)
 		}
 		// No amplifier waits for these readings, and the server has the time limit.
-		rig := rigctl.New(entry.Rigctl, rigctl.Config{PollInterval: 25 * time.Millisecond, KeyLimit: maxSeconds * time.Second, Logger: log})
+		rig := rigctl.New(entry.Rigctl, rigctl.Config{PollInterval: 25 * time.Millisecond, TXLimit: maxSeconds * time.Second, Logger: log})
 		b.drive(rig)
 		cfg.Rig = rig
 	}

@@ -30,7 +30,7 @@ func buildMonitor(protocol monitor.Protocol) func(*builder, DeviceSettings, *slo
 				if !s.Radio.Connected {
 					s.Radio.Frequency = 0
 				}
-				receiver.Tune(s.Radio.Frequency, s.Radio.Mode)
+				receiver.Track(s.Radio.Frequency, s.Radio.Mode)
 			})
 			return nil
 		})

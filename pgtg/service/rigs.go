@@ -26,7 +26,7 @@ func rigKinds() []radioKind {
 
 func buildRigctl(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, error) {
 	poll, err := pollInterval(entry)
-	cfg := rigctl.Config{PollInterval: poll, KeyLimit: b.rigKeyLimit(), Logger: log}
+	cfg := rigctl.Config{PollInterval: poll, TXLimit: b.rigTXLimit(), Logger: log}
 	return rigctl.New(entry.Address, cfg), cmp.Or(checkHost(entry.Address, rigctl.DefaultPort), err)
 }
 
@@ -37,14 +37,14 @@ func buildIcom(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, 
 	if err == nil && entry.ListenOnly {
 		err = b.withoutPTT(entry, "listenOnly")
 	}
-	cfg := civ.Config{Baud: entry.Baud, Radio: bus, ListenOnly: entry.ListenOnly, PollInterval: poll, KeyLimit: b.rigKeyLimit(), Logger: log}
+	cfg := civ.Config{Baud: entry.Baud, Radio: bus, ListenOnly: entry.ListenOnly, PollInterval: poll, TXLimit: b.rigTXLimit(), Logger: log}
 	return civ.New(addr, cfg), cmp.Or(err, busErr, pollErr)
 }
 
 func buildElecraftRadio(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, error) {
 	addr, err := b.stream(entry.Address, entry.Baud, elecraft.K4Port)
 	poll, pollErr := pollInterval(entry)
-	cfg := elecraft.TransceiverConfig{Baud: entry.Baud, PollInterval: poll, KeyLimit: b.rigKeyLimit(), Logger: log}
+	cfg := elecraft.TransceiverConfig{Baud: entry.Baud, PollInterval: poll, TXLimit: b.rigTXLimit(), Logger: log}
 	return elecraft.NewTransceiver(addr, cfg), cmp.Or(err, pollErr)
 }
 
@@ -61,9 +61,9 @@ func (b *builder) withoutPTT(entry RadioSettings, path string) error {
 	return mistake(path, `this radio does not tell when it transmits, so nothing would key the amplifier; make its key "wired", or read PTT from "xpa.pttInput"`)
 }
 
-// rigKeyLimit leaves it to the station's TX limit to end a key-down, if it has one.
-func (b *builder) rigKeyLimit() time.Duration {
-	return max(rig.DefaultKeyLimit, time.Duration(b.settings.TXLimitSeconds+5)*time.Second)
+// rigTXLimit leaves it to the station's TX limit to end a key-down, if it has one.
+func (b *builder) rigTXLimit() time.Duration {
+	return max(rig.DefaultTXLimit, time.Duration(b.settings.TXLimitSeconds+5)*time.Second)
 }
 
 func pollInterval(entry RadioSettings) (time.Duration, error) {

@@ -132,7 +132,7 @@ func (b *builder) firstRadio(mode xpa.Mode) RadioSettings {
 // newRig follows the rigctld at addr as the entry in "radios" says, if there is one.
 func (b *builder) newRig(addr string) xpa.Rig {
 	poll, _ := pollInterval(b.firstRadio(xpa.ModeRigctl)) // addRadios has checked it
-	return spellingRig{rigctl.New(addr, rigctl.Config{PollInterval: poll, KeyLimit: b.rigKeyLimit(), Logger: b.log.With("rigctld", addr)})}
+	return spellingRig{rigctl.New(addr, rigctl.Config{PollInterval: poll, TXLimit: b.rigTXLimit(), Logger: b.log.With("rigctld", addr)})}
 }
 
 // tellsNoPTT reports whether a mode can learn of a transmission only from the PTT input.

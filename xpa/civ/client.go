@@ -36,8 +36,8 @@ type Config struct {
 	Timeout time.Duration
 	// PollInterval is the pause between two readings of PTT; 0 means 15 ms.
 	PollInterval time.Duration
-	// KeyLimit ends a key-down made with SetPTT; 0 means 10 minutes.
-	KeyLimit time.Duration
+	// TXLimit ends a key-down made with SetPTT; 0 means 10 minutes.
+	TXLimit time.Duration
 	// Logger gets link events, and traffic at debug level; nil means silent.
 	Logger *slog.Logger
 	// Open replaces the serial and TCP opener.
@@ -79,7 +79,7 @@ func New(addr string, cfg Config) *Client {
 	}
 	var keyed Address // the radio that an unkey is owed to, if a later session hears none
 	return &Client{listenOnly: cfg.ListenOnly, rig: rig.New(rig.Config[State, *session]{
-		Name: "CI-V radio", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, KeyLimit: cfg.KeyLimit,
+		Name: "CI-V radio", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, TXLimit: cfg.TXLimit,
 		Interval: cmp.Or(cfg.PollInterval, 15*time.Millisecond), Frames: civframe.Frames,
 		Session: func(w *rig.Wire, _ *session) *session {
 			return &session{wire: w, cfg: cfg, keyed: &keyed, state: State{Radio: cfg.Radio}}

@@ -29,7 +29,7 @@ func TestConformance(t *testing.T) {
 					return sim, func() bool { return sim.State().RF }
 				},
 				NewClient: func(addr string, open link.Opener, limit time.Duration) rigtest.Client {
-					return civ.New(addr, civ.Config{Open: open, KeyLimit: limit, Radio: cfg.Address})
+					return civ.New(addr, civ.Config{Open: open, TXLimit: limit, Radio: cfg.Address})
 				},
 				Key: "\x1c\x00\x01\xfd", Unkey: "\x1c\x00\x00\xfd", Edge: 15 * time.Millisecond, Serial: true,
 			})

@@ -28,8 +28,8 @@ type Config struct {
 	Timeout time.Duration
 	// PollInterval is the pause between two readings of PTT; 0 means 5 ms.
 	PollInterval time.Duration
-	// KeyLimit ends a key-down made with SetPTT; 0 means 10 minutes.
-	KeyLimit time.Duration
+	// TXLimit ends a key-down made with SetPTT; 0 means 10 minutes.
+	TXLimit time.Duration
 	// Logger gets link events, and traffic at debug level; nil means silent.
 	Logger *slog.Logger
 	// Open replaces the TCP dialler.
@@ -65,7 +65,7 @@ func New(addr string, cfg Config) *Client {
 		cfg.Open = link.TCP(DefaultPort)
 	}
 	return &Client{rig.New(rig.Config[State, *session]{
-		Name: "rigctld", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, KeyLimit: cfg.KeyLimit,
+		Name: "rigctld", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, TXLimit: cfg.TXLimit,
 		Interval: cmp.Or(cfg.PollInterval, 5*time.Millisecond), Frames: rig.Delimited("\n", maxLine),
 		Session: func(w *rig.Wire, previous *session) *session {
 			s := &session{wire: w, timeout: cmp.Or(cfg.Timeout, 2*time.Second)}

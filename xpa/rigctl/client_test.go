@@ -29,7 +29,7 @@ func TestConformance(t *testing.T) {
 					return sim, func() bool { return sim.State().RF }
 				},
 				NewClient: func(addr string, open link.Opener, limit time.Duration) rigtest.Client {
-					return rigctl.New(addr, rigctl.Config{Open: open, KeyLimit: limit})
+					return rigctl.New(addr, rigctl.Config{Open: open, TXLimit: limit})
 				},
 				Key: "T" + vfo + " 1\n", Unkey: "T" + vfo + " 0\n", Edge: 5 * time.Millisecond,
 			})

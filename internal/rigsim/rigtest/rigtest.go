@@ -40,7 +40,7 @@ type Panel interface {
 type Subject struct {
 	// NewSim also returns a function that tells whether RF is on.
 	NewSim    func() (Panel, func() bool)
-	NewClient func(addr string, open link.Opener, keyLimit time.Duration) Client
+	NewClient func(addr string, open link.Opener, txLimit time.Duration) Client
 	// Key and Unkey are what the client sends for PTT.
 	Key, Unkey string
 	// Edge is the longest time from PTT to the client's state.
@@ -49,7 +49,7 @@ type Subject struct {
 	Serial bool
 }
 
-const keyLimit = 20 * time.Second
+const txLimit = 20 * time.Second
 
 type bench struct {
 	Subject
@@ -90,7 +90,7 @@ func on(f shack.Frequency) func(shack.RadioState) bool {
 // Run runs each test on a fake clock.
 func Run(t *testing.T, subject Subject) {
 	for name, test := range map[string]func(*testing.T, *bench){
-		"P1KeyLimit": limit, "P1Stop": stop, "P1Reconnect": reconnect, "P2Abandoned": abandoned, "P6Split": split,
+		"P1TXLimit": limit, "P1Stop": stop, "P1Reconnect": reconnect, "P2Abandoned": abandoned, "P6Split": split,
 		"P10Silence": silence, "BandComesWithKey": bandWithKey, "EdgeTime": edgeTime, "Settings": settings,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -105,7 +105,7 @@ func Run(t *testing.T, subject Subject) {
 					b.opened++
 					conn, err := b.cable.Open(ctx, addr)
 					return tap{conn, b}, err
-				}, keyLimit)
+				}, txLimit)
 				require.ErrorIs(t, b.client.SetPTT(t.Context(), true), shack.ErrNotConnected)
 				b.stop = testenv.Go(t, b.client.Run)
 				s := b.await(t, up)
@@ -126,7 +126,7 @@ func (b *bench) key(t *testing.T) {
 
 func limit(t *testing.T, b *bench) {
 	b.key(t)
-	time.Sleep(keyLimit - time.Second)
+	time.Sleep(txLimit - time.Second)
 	b.key(t) // asking again does not extend it
 	time.Sleep(2 * time.Second)
 	assert.False(t, b.rf())
