@@ -1,5 +1,58 @@
 package service
 
-import "net/http"
+import (
+	"encoding/json"
+	"net/http"
 
-func (s *Service) mountHealth(*http.ServeMux) {}
+	"github.com/shackkit/shack/pgtg"
+	"github.com/shackkit/shack/pgtg/service/internal/metrics"
+)
+
+// health is the body of /healthz.
+type health struct {
+	Status   string           `json:"status"`
+	Bridge   pgtg.BridgeState `json:"bridge"`
+	Problems []string         `json:"problems"`
+}
+
+func (s *Service) mountHealth(mux *http.ServeMux) {
+	mux.Handle("GET /metrics", s.flight.ready().metrics)
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
+		h := healthOf(s.State())
+		w.Header().Set("Content-Type", "application/json")
+		w.Header().Set("Cache-Control", "no-store")
+		// A radio that is off for the night must not make a watchdog restart us.
+		if h.Bridge == pgtg.Failed {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+		_ = json.NewEncoder(w).Encode(h) // the client has left
+	})
+}
+
+func healthOf(state State) health {
+	h := health{Status: "ok", Bridge: state.Bridge, Problems: []string{}}
+	switch state.Bridge {
+	case pgtg.Failed:
+		h.Status, h.Problems = "failed", append(h.Problems, "the station has failed; the log says why")
+		return h
+	case pgtg.Initializing, pgtg.ReadyToStart, pgtg.Stopping:
+		h.Status = "idle"
+		return h
+	}
+	for _, part := range sampleOf(state).Parts() {
+		if !part.Connected {
+			h.Status, h.Problems = "degraded", append(h.Problems, "the "+part.Name+" is not connected")
+		} else if part.Fault != "" {
+			h.Status, h.Problems = "degraded", append(h.Problems, part.Name+" fault: "+part.Fault)
+		}
+	}
+	return h
+}
+
+func sampleOf(state State) metrics.Sample {
+	st := state.station
+	return metrics.Sample{
+		Bridge: state.Bridge, Station: state.Station,
+		Radio: st.radio != nil, Amplifier: st.amplifier != nil, Tuner: st.tuner != nil,
+	}
+}

@@ -102,21 +102,34 @@ const mask = "********"
 
 // Masked returns the settings with their secrets hidden, fit to be shown.
 func (s Settings) Masked() Settings {
-	secrets := []*string{&s.Token}
 	if s.MQTT != nil {
 		s.MQTT = new(*s.MQTT)
-		secrets = append(secrets, &s.MQTT.Password)
 	}
 	s.Devices = slices.Clone(s.Devices)
-	for i := range s.Devices {
-		secrets = append(secrets, &s.Devices[i].Code)
-	}
-	for _, secret := range secrets {
+	for _, secret := range s.secretFields() {
 		if *secret != "" {
 			*secret = mask
 		}
 	}
 	return s
+}
+
+func (s *Settings) secretFields() []*string {
+	fields := []*string{&s.Token}
+	if s.MQTT != nil {
+		fields = append(fields, &s.MQTT.Password)
+	}
+	for i := range s.Devices {
+		fields = append(fields, &s.Devices[i].Code)
+	}
+	return fields
+}
+
+func (s *Settings) secrets() (secrets []string) {
+	for _, field := range s.secretFields() {
+		secrets = append(secrets, *field)
+	}
+	return secrets
 }
 
 func (s *Settings) access() shack.Access {
