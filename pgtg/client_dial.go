@@ -18,8 +18,11 @@ import (
 	"github.com/shackkit/shack/internal/link"
 )
 
-// maxPushBytes bounds a message from the server.
-const maxPushBytes = 1 << 20
+// These bound what the server sends.
+const (
+	maxPushBytes   = 1 << 20
+	maxHeaderBytes = 64 << 10
+)
 
 // baseURL turns a client's address into a scheme, a host and a port.
 func baseURL(addr string) (string, error) {
@@ -43,7 +46,7 @@ func dialSocket(ctx context.Context, addr, path string, cfg Config) (*websocket.
 	}
 	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
-	transport := &http.Transport{DialContext: func(_ context.Context, _, hostPort string) (net.Conn, error) {
+	transport := &http.Transport{MaxResponseHeaderBytes: maxHeaderBytes, DialContext: func(_ context.Context, _, hostPort string) (net.Conn, error) {
 		stream, err := cfg.Open(ctx, hostPort)
 		if err != nil {
 			return nil, err

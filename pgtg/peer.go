@@ -23,6 +23,9 @@ const (
 	maxQueuedRequests = 32
 	// maxUnsent messages may wait for a client. One more drops it.
 	maxUnsent = 256
+	// sendBufferBytes is the system's buffer for a client. Left alone it grows to
+	// megabytes, and hides for hours that the client has stopped reading.
+	sendBufferBytes = 32 << 10
 
 	commandTimeout = 30 * time.Second
 	writeTimeout   = 10 * time.Second
@@ -71,6 +74,9 @@ func servePeer(life context.Context, w http.ResponseWriter, r *http.Request, f *
 	}
 	defer func() { _ = ws.CloseNow() }() // it may be closed already
 	ws.SetReadLimit(maxRequestBytes)
+	if socket, ok := taken.conn.(interface{ SetWriteBuffer(int) error }); ok {
+		_ = socket.SetWriteBuffer(sendBufferBytes) // the system's size works too
+	}
 	p := &peer{
 		ws: ws, conn: taken.conn, log: f.log.With("client", r.RemoteAddr),
 		written: task.NewSignal(), deaf: make(chan struct{}),

@@ -92,6 +92,14 @@ func (c *conn) CloseWrite() error {
 	return nil
 }
 
+// SetWriteBuffer lets a handler that hijacks bound what the system holds for its peer.
+func (c *conn) SetWriteBuffer(bytes int) error {
+	if socket, ok := c.Conn.(interface{ SetWriteBuffer(int) error }); ok {
+		return socket.SetWriteBuffer(bytes)
+	}
+	return nil
+}
+
 func (c *conn) Close() error {
 	if _, wasOpen := c.owner.open.LoadAndDelete(c); wasOpen {
 		<-c.slots
