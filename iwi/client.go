@@ -63,7 +63,7 @@ func New(addr string, cfg Config) *Client {
 	cfg.Timeout, cfg.PollInterval = cmp.Or(cfg.Timeout, defaultTimeout), cmp.Or(cfg.PollInterval, defaultPoll)
 	cfg.Logger = logs.OrSilent(cfg.Logger)
 	if cfg.Transport == nil {
-		cfg.Transport = &http.Transport{DisableKeepAlives: true}
+		cfg.Transport = &http.Transport{DisableKeepAlives: true, MaxResponseHeaderBytes: maxHeaderBytes}
 	}
 	c := &Client{cfg: cfg, hub: watch.NewHub(State{}, func(a, b State) bool {
 		return a.Connected != b.Connected || a.Powered != b.Powered || a.Transmitting != b.Transmitting || a.FrequencyMHz != b.FrequencyMHz

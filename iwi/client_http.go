@@ -20,6 +20,7 @@ const (
 	jsonType = "application/json; charset=utf-8"
 	// maxAnswerBytes allows for the original's list of packets, which is never trimmed.
 	maxAnswerBytes = 64 << 20
+	maxHeaderBytes = 64 << 10
 )
 
 func baseURL(addr string) (string, error) {

@@ -22,7 +22,7 @@ import (
 // DefaultPort is the port of the REST API and the page.
 const DefaultPort = 80
 
-const maxReplyBytes = 16 << 10
+const maxReplyBytes = 16 << 10 // of a body, and of the headers
 
 // Config holds the settings of a [Client]. The zero value works.
 type Config struct {
@@ -58,7 +58,7 @@ type Client struct {
 func New(addr string, cfg Config) *Client {
 	cfg.Logger = logs.OrSilent(cfg.Logger)
 	if cfg.Transport == nil {
-		cfg.Transport = &http.Transport{DisableKeepAlives: true} // the board serves one connection at a time
+		cfg.Transport = &http.Transport{DisableKeepAlives: true, MaxResponseHeaderBytes: maxReplyBytes} // the board serves one connection at a time
 	}
 	c := &Client{
 		addr: cmp.Or(strings.TrimSuffix(strings.TrimPrefix(addr, "http://"), "/"), hostName), cfg: cfg,
@@ -149,9 +149,12 @@ func (c *Client) request(ctx context.Context, path, form string) (string, error)
 		return "", fmt.Errorf("%w: %w", shack.ErrNotConnected, err)
 	}
 	defer resp.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(resp.Body, maxReplyBytes))
+	body, err := io.ReadAll(io.LimitReader(resp.Body, maxReplyBytes+1))
 	if err != nil {
 		return "", fmt.Errorf("%w: %w", shack.ErrNotConnected, err)
+	}
+	if len(body) > maxReplyBytes {
+		return "", fmt.Errorf("%w: the reply is longer than %d bytes", shack.ErrNotConnected, maxReplyBytes)
 	}
 	return string(body), replyError(resp, strings.TrimSpace(string(body)))
 }
