@@ -23,6 +23,8 @@ const (
 	farewell  = 300 * time.Millisecond
 	// backlog is how many messages may wait for their reader. One more ends the connection.
 	backlog = 1024
+	// maxPacketBytes bounds a packet from the broker. A longer one ends the connection unread.
+	maxPacketBytes = 64 << 10
 
 	online, offline = "online", "offline"
 )
@@ -92,6 +94,7 @@ func Serve(ctx context.Context, cfg Config, work func(ctx context.Context, conn 
 	options := paho.NewClientOptions().AddBroker(url).SetClientID(cfg.ClientID).SetProtocolVersion(4).SetDialer(dialer).
 		SetUsername(cfg.Username).SetPassword(cfg.Password).SetWill(cfg.Availability, offline, 0, true).
 		SetAutoReconnect(false).SetKeepAlive(keepAlive).SetPingTimeout(patience).SetConnectTimeout(patience).SetWriteTimeout(patience).
+		SetMaxIncomingPacketSize(maxPacketBytes).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { fail(fmt.Errorf("%w: %w", shack.ErrNotConnected, err)) })
 	conn := &Conn{paho.NewClient(options), fail}
 	defer conn.client.Disconnect(uint(farewell.Milliseconds()))

@@ -23,7 +23,8 @@ func Try(ctx context.Context, addr, username, password string) error {
 	}
 	dialer := &net.Dialer{Timeout: patience, Cancel: ctx.Done()} //nolint:staticcheck // Paho dials without a context
 	client := paho.NewClient(paho.NewClientOptions().AddBroker(url).SetClientID("try" + rand.Text()[:16]).SetProtocolVersion(4).
-		SetDialer(dialer).SetUsername(username).SetPassword(password).SetAutoReconnect(false).SetConnectTimeout(patience))
+		SetDialer(dialer).SetUsername(username).SetPassword(password).SetAutoReconnect(false).SetConnectTimeout(patience).
+		SetMaxIncomingPacketSize(maxPacketBytes))
 	defer client.Disconnect(uint(farewell.Milliseconds()))
 	err = await(ctx, client.Connect())
 	if errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword) || errors.Is(err, packets.ErrorRefusedNotAuthorised) {
