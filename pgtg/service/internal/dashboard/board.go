@@ -14,7 +14,8 @@ import (
 const (
 	// sampleInterval is the plot's step, and the longest that a viewer hears nothing.
 	sampleInterval = 500 * time.Millisecond
-	maxSamples     = int(15 * time.Minute / sampleInterval)
+	maxHistory     = 15 * time.Minute
+	maxSamples     = int(maxHistory / sampleInterval)
 )
 
 // Board is the dashboard of one service. It is safe for concurrent use.

@@ -1,7 +1,6 @@
 package dashboard
 
 import (
-	"fmt"
 	"strings"
 	"time"
 
@@ -84,9 +83,6 @@ func amplifierDetail(s shack.AmplifierState) string {
 	}
 	if s.Band != shack.NoBand {
 		words = append(words, s.Band.String())
-	}
-	if s.Volts > 0 {
-		words = append(words, fmt.Sprintf("%.1f V", s.Volts))
 	}
 	return strings.Join(words, " · ")
 }

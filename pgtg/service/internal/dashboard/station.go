@@ -79,8 +79,3 @@ func has[T any](m Model) bool {
 func (s *Station) onAir() bool {
 	return s.Radio.Phase == shack.Transmitting || s.Amplifier.Connected && s.Amplifier.Keyed
 }
-
-// separateTuner reports whether the tuner is a box of its own.
-func (s *Station) separateTuner() bool {
-	return s.TunerModel.Name != "" && s.TunerModel.Name != s.AmplifierModel.Name
-}

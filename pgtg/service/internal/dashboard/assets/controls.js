@@ -5,7 +5,9 @@
 const alwaysPass = ["operate/off", "power/off", "tune/stop", "bridge/stop", "bridge/start"];
 const refusalMs = 10e3;
 let requests = new AbortController();
-let refusalTimer;
+// A click meant for "Stop tuning" must not start a new carrier as the cycle ends.
+const tuneRestMs = 700;
+let refusalTimer, lastTuning = -Infinity;
 
 function showControls(view) {
   const {controls} = view, tuning = controls.tune?.value;
@@ -13,6 +15,7 @@ function showControls(view) {
     put(button, String(n));
     button.dataset.command = `antenna/${n}`;
   });
+  if (tuning) lastTuning = performance.now();
   const tune = $("#tune button");
   put(tune, tuning ? "Stop tuning" : "Tune");
   tune.dataset.command = tuning ? "tune/stop" : "tune/start";
@@ -27,6 +30,7 @@ function showControls(view) {
     else if (!view.running) obstacle = "the bridge is stopped";
     else if (control?.stale && name !== "power") obstacle = "the device's link is down"; // power may wake it
     else if ((onAir(view) || tuning) && !alwaysPass.includes(command)) obstacle = "refused while transmitting or tuning";
+    else if (command === "tune/start" && performance.now() - lastTuning < tuneRestMs) obstacle = "the tune cycle has just ended";
     if (control && name !== "tune") button.ariaPressed = !control.stale && control.value === ({on: true, off: false}[value] ?? Number(value));
     obstruct(button, obstacle);
   }

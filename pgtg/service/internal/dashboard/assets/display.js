@@ -19,9 +19,11 @@ function showPhase(phase, note) {
 }
 
 function showDisplay(view) {
+  const down = view.links?.find((link) => link.state === "down");
   if (view.error) showBridge("Failed", "bad");
+  else if (down) showBridge(`${down.role} down`, "bad");
   else if (view.bridge === "Running") showBridge("Running", "good");
-  else if (view.running) showBridge("Waiting for the radio", "warn");
+  else if (view.running) showBridge("Connecting", "warn");
   else showBridge(view.bridge === "ReadyToStart" ? "Stopped" : view.bridge, "warn");
 
   const notes = {unknown: view.running ? "no radio" : "stopped", rx: "receive", held: "RF held"};
@@ -29,7 +31,7 @@ function showDisplay(view) {
   showRadio(view.radio);
   showVerdict(view);
   showNotices(view);
-  fill($("#link-list"), view.links ?? [], copyOf("#link-template"), showLink);
+  fill($("#link-list"), view.links ?? [], copyOf("#link-template"), (row, link) => showLink(row, link, view.links));
   const where = view.radio.stale ? "" : view.radio.hz ? (view.radio.hz / 1e6).toFixed(3) : view.radio.band;
   document.title = [view.faults && "FAULT", onAir(view) && phaseWords[view.phase], where, "shack"].filter(Boolean).join(" · ");
 }
@@ -43,7 +45,7 @@ function showRadio(radio) {
   put($("#unit"), radio.stale && (radio.hz || radio.band) ? `${unit} stale` : unit);
   $("#display").classList.toggle("stale", radio.stale);
 
-  const facts = {band: radio.band ?? "none", mode: radio.mode, port: radio.antenna, drive: radio.driveWatts && `${Math.round(radio.driveWatts)} W`};
+  const facts = {band: radio.band ?? (radio.stale ? "unknown" : "none"), mode: radio.mode, port: radio.antenna, drive: radio.driveWatts && `${Math.round(radio.driveWatts)} W`};
   for (const [id, text] of Object.entries(facts)) {
     put($(`#${id}`), text || "");
     $(`#${id}`).parentElement.hidden = !text;
@@ -58,7 +60,7 @@ function showVerdict(view) {
   const tx = view.transmission;
   let title = "", why = "No transmission yet", colour;
   if (tx?.inhibited) [title, why, colour] = ["transmit inhibited", capital(tx.why), "bad"];
-  else if (tx?.inLine) [title, why, colour] = ["amplifier in line", tx.latencyMs ? `Ready in ${tx.latencyMs.toFixed(1)} ms` : "", "good"];
+  else if (tx?.inLine) [title, why, colour] = ["amplifier in line", tx.latencyMs ? `Confirmed in ${tx.latencyMs.toFixed(1)} ms` : "", "good"];
   else if (tx) [title, why, colour] = ["amplifier not keyed", capital(tx.why), tx.routine ? undefined : "warn"];
   put($("#verdict-title"), tx && !onAir(view) ? `Last TX: ${title}` : capital(title));
   put($("#verdict-why"), why);
@@ -82,7 +84,7 @@ function showNotices(view) {
   $("#notices").hidden = $$("#notices > *").every((notice) => notice.hidden);
 }
 
-function showLink(row, link) {
+function showLink(row, link, links) {
   row.dataset.role = link.role;
   row.dataset.state = link.state;
   tone(row, linkTones[link.state]);
@@ -90,7 +92,10 @@ function showLink(row, link) {
   put($(".state", row), linkWords[link.state]);
   put($(".name", row), link.name);
   put($(".detail", row), link.detail ?? "");
-  say($(".error", row), link.error && (link.state === "down" ? link.error : `Last error, ${ago(link.errorAgeSeconds ?? 0)}: ${link.error}`));
+  // An amplifier, its own tuner and its software key share one link, and so one error.
+  const first = links.find((other) => other.error === link.error);
+  const error = first === link ? link.error : `as for the ${first.role.toLowerCase()}`;
+  say($(".error", row), link.error && (link.state === "down" ? error : `Last error, ${ago(link.errorAgeSeconds ?? 0)}: ${error}`));
 }
 
 function ago(seconds) {

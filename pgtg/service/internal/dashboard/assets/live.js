@@ -12,6 +12,7 @@ function connect() {
     clearTimeout(silence);
     silence = setTimeout(lose, silenceMs);
     const view = JSON.parse(data);
+    onresize = () => showRadio(view.radio);
     document.body.classList.remove("offline");
     say($("#offline"), "");
     showDisplay(view);

@@ -73,8 +73,8 @@ function drawPlot() {
     put($(".top", lane), String(meter.max ?? ""));
     put($(".bottom", lane), String(meter.min ?? ""));
   });
-  fill($("#times"), [4, 3, 2, 1, 0], tag("span"), (label, quarters) => {
-    put(label, quarters ? `−${clock(plot.minutes * 15 * quarters)}` : "now");
+  fill($("#times"), [5, 4, 3, 2, 1, 0], tag("span"), (label, fifths) => {
+    put(label, fifths ? `−${clock(plot.minutes * 12 * fifths)}` : "now");
   });
 }
 
