@@ -157,6 +157,7 @@ func (c *core[S]) read(conn *link.Conn) error {
 func (c *core[S]) take(s *session, frame []byte) {
 	r, v := decode(c.rules, frame)
 	if r == nil {
+		s.overhear("", "", frame)
 		s.heardJunk(frame)
 		return
 	}
@@ -169,6 +170,7 @@ func (c *core[S]) take(s *session, frame []byte) {
 	if c.observe != nil {
 		c.observe(r.name, v)
 	}
+	s.overhear(cmp.Or(r.answers, r.name), r.name, frame)
 	s.heard(cmp.Or(r.answers, r.name), v)
 }
 

@@ -31,6 +31,7 @@ type session struct {
 	dead *time.Timer
 
 	writing chan struct{} // held for one write
+	doubts  chan func()   // for the poller; see core.doubt
 
 	ready      atomic.Bool  // identified and read: commands may be sent
 	filling    atomic.Bool  // the state is incomplete, so watchers are not told
@@ -49,6 +50,7 @@ type session struct {
 	awaited string
 	misses  map[string]int // by name, since the last reply
 	facts   facts
+	queries []*query
 }
 
 // facts are what a session has heard besides the state.
@@ -63,7 +65,7 @@ func newSession(ctx context.Context, conn *link.Conn) (_ *session, end func()) {
 	life, cancel := context.WithCancelCause(ctx)
 	s := &session{
 		conn: conn, life: life, turn: make(chan struct{}, 1), timer: time.NewTimer(time.Hour),
-		writing: make(chan struct{}, 1), answered: task.NewSignal(), misses: map[string]int{},
+		writing: make(chan struct{}, 1), doubts: make(chan func(), 4), answered: task.NewSignal(), misses: map[string]int{},
 	}
 	s.filling.Store(true)
 	s.dead = time.AfterFunc(silenceLimit, func() { cancel(s.silence()) })
