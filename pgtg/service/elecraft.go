@@ -11,9 +11,9 @@ import (
 
 func elecraftKinds() []deviceKind {
 	return []deviceKind{
-		{"kpa1500", amplifierKeys("address", "baud", "mac"), buildKPA1500},
-		{"kpa500", amplifierKeys("address", "baud"), buildKPA500},
-		{"kat500", []string{"address", "baud", "antennas"}, buildKAT500},
+		{"kpa1500", amplifierKeys("address", "baud", "mac", "sharePort", "powerOn"), buildKPA1500},
+		{"kpa500", amplifierKeys("address", "baud", "sharePort", "powerOn"), buildKPA500},
+		{"kat500", []string{"address", "baud", "antennas", "sharePort", "powerOn"}, buildKAT500},
 	}
 }
 

@@ -25,6 +25,11 @@ type DeviceSettings struct {
 	MaxDriveWatts DriveLimits `json:"maxDriveWatts,omitempty"`
 	// MAC is a KPA1500's hardware address, for wake-on-LAN.
 	MAC string `json:"mac,omitempty"`
+	// SharePort, unless nil, is a TCP port on which other programs can talk to an
+	// Elecraft device, under the safety rules.
+	SharePort *int `json:"sharePort,omitempty"`
+	// PowerOn switches an Elecraft device on when the station starts.
+	PowerOn bool `json:"powerOn,omitempty"`
 	// CIVAddress is a receiver's bus address in hexadecimal; empty means 94.
 	CIVAddress string `json:"civAddress,omitempty"`
 	// Serial picks a Genius device by its serial number.
