@@ -16,11 +16,17 @@ type MQTTSettings struct {
 	Password string `json:"password" jsonc:"exact"`
 	// Prefix begins every topic.
 	Prefix string `json:"prefix"`
+	// Name is the station's in Home Assistant; empty means Prefix.
+	Name string `json:"name"`
+	// HomeAssistant is that program's discovery prefix; empty means no discovery.
+	HomeAssistant string `json:"homeAssistant"`
+	// AllowTune lets a client of the broker start a tune cycle, which transmits.
+	AllowTune bool `json:"allowTune"`
 }
 
 // DefaultMQTTSettings returns what an empty "mqtt" gives.
 func DefaultMQTTSettings() *MQTTSettings {
-	return &MQTTSettings{Broker: "tcp://127.0.0.1:1883", Prefix: mqtt.DefaultPrefix}
+	return &MQTTSettings{Broker: "tcp://127.0.0.1:1883", Prefix: mqtt.DefaultPrefix, HomeAssistant: "homeassistant"}
 }
 
 func (b *builder) checkMQTT() error {
@@ -30,6 +36,9 @@ func (b *builder) checkMQTT() error {
 	}
 	if s.Password != "" && s.Username == "" {
 		return mistake("mqtt.password", "is only sent with a username")
+	}
+	if s.HomeAssistant != "" && broker.CheckPrefix(s.HomeAssistant) != nil {
+		return mistake("mqtt.homeAssistant", `%q cannot begin a topic; expected one such as "homeassistant", or "" for no discovery`, s.HomeAssistant)
 	}
 	_, err := broker.URL(s.Broker)
 	return cmp.Or(at("mqtt.broker", err), at("mqtt.prefix", broker.CheckPrefix(s.Prefix)))
