@@ -1,6 +1,7 @@
 package smartsdr
 
 import (
+	"bytes"
 	"strings"
 	"time"
 
@@ -20,12 +21,41 @@ func (s *session) read() error {
 		if err != nil {
 			return err
 		}
+		if state := interlockState(frame); string(state) == string(InterlockPTTRequested) && withdrawn(lines.Waiting()) {
+			frame = bytes.Replace(frame, []byte(stateKey+InterlockPTTRequested), nil, 1)
+		}
 		if len(frame) > 0 && Kind(frame[0]) == KindReply {
 			s.takeReply(frame)
 		} else if line, ok := parseLine(s.intern(frame)); ok {
 			s.take(line)
 		}
 	}
+}
+
+const stateKey = " state="
+
+// interlockState returns the state that a line of interlock status names, if any.
+func interlockState(line []byte) []byte {
+	_, body, _ := bytes.Cut(line, []byte("|"))
+	if !bytes.HasPrefix(body, []byte("interlock ")) || Kind(line[0]) != KindStatus {
+		return nil
+	}
+	_, state, _ := bytes.Cut(body, []byte(stateKey))
+	if end := bytes.IndexAny(state, " \r\n"); end >= 0 {
+		return state[:end]
+	}
+	return state
+}
+
+// withdrawn reports whether the lines that wait behind a request end it without
+// RF. After this program was held up, such a request is history and must not key.
+func withdrawn(waiting []byte) bool {
+	for line := range bytes.Lines(waiting) {
+		if state := interlockState(line); len(state) > 0 && string(state) != string(InterlockPTTRequested) {
+			return string(state) != string(InterlockTransmitting)
+		}
+	}
+	return false
 }
 
 // intern copies a line, but an interlock line only when it is first seen, so

@@ -53,6 +53,13 @@ func (f *Frames) Next() ([]byte, error) {
 	}
 }
 
+// Waiting returns the whole frames that have been read beyond the last one
+// returned, with their delimiters. It is valid until the next call of Next.
+func (f *Frames) Waiting() []byte {
+	rest := f.buf[f.start:f.end]
+	return rest[:bytes.LastIndexAny(rest, f.delimiters)+1]
+}
+
 // makeRoom moves the unfinished frame to the front, and grows or empties a full buffer.
 func (f *Frames) makeRoom() {
 	f.start, f.end = 0, copy(f.buf, f.buf[f.start:f.end])
