@@ -113,12 +113,12 @@ var kpa1500Rules = withIdentities([]rule[KPA1500State]{
 })
 
 // kpa1500Schedules returns the idle and the busy schedule, given the query that
-// tells whether it is keyed.
-func kpa1500Schedules(keyed string, lamps ...string) [2]schedule {
+// tells whether it is keyed, and one more that is put often.
+func kpa1500Schedules(keyed, often string) [2]schedule {
 	return [2]schedule{
 		{idleTick, []group{
 			every(1, "^FL", keyed, "^OS", "^BN"),
-			every(2, append(lamps, "^AN", "^AI", "^TP")...),
+			every(2, often, "^AN", "^AI", "^TP"),
 			every(4, "^ON", "^WS", "^FR", "^AM"),
 			every(10, "^TM", "^FS", "^VI"),
 			every(25, "^PWR", "^PWI", "^FC", "^AE", "^WL"),
@@ -126,7 +126,7 @@ func kpa1500Schedules(keyed string, lamps ...string) [2]schedule {
 		{busyTick, []group{
 			every(1, "^FL", keyed, "^WS"),
 			every(3, "^OS", "^BN", "^TP"),
-			every(5, append(lamps, "^PWI", "^PWR", "^VI")...),
+			every(5, often, "^PWI", "^PWR", "^VI"),
 			every(15, "^ON", "^AN", "^AI", "^AM", "^FR", "^TM", "^FS"),
 		}},
 	}
@@ -134,8 +134,9 @@ func kpa1500Schedules(keyed string, lamps ...string) [2]schedule {
 
 var (
 	kpa1500Polls = kpa1500Schedules("^TQ", "^LQ")
-	// Firmware without software keying may lack ^TQ too.
-	kpa1500OldPolls = kpa1500Schedules("^LQ")
+	// Firmware without software keying may lack ^TQ too. Its version is read
+	// again, as one garbled digit would otherwise cost the key for good.
+	kpa1500OldPolls = kpa1500Schedules("^LQ", "^RVM")
 )
 
 var kpa1500Model = model[KPA1500State]{

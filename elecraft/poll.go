@@ -105,7 +105,7 @@ func (c *core[S]) poll(ctx context.Context, s *session) error {
 	}
 	for round := 0; ; round = (round + 1) % (1 << 30) {
 		plan, _ := pace()
-		if err := c.rest(ctx, timer, max(breather, plan.tick-time.Since(began))); err != nil {
+		if err := c.rest(ctx, s, timer, max(breather, plan.tick-time.Since(began))); err != nil {
 			return err
 		}
 		began = time.Now()
@@ -126,12 +126,14 @@ func (c *core[S]) poll(ctx context.Context, s *session) error {
 }
 
 // rest waits for d, or for less if the device gets busy.
-func (c *core[S]) rest(ctx context.Context, timer *time.Timer, d time.Duration) error {
+func (c *core[S]) rest(ctx context.Context, s *session, timer *time.Timer, d time.Duration) error {
 	due := time.Now().Add(d)
 	for timer.Reset(d); ; {
 		select {
 		case <-timer.C:
 			return nil
+		case readBack := <-s.doubts:
+			readBack()
 		case <-c.hurry:
 			if time.Until(due) > busyTick {
 				due = time.Now().Add(busyTick)

@@ -11,8 +11,15 @@ import (
 	"github.com/shackkit/shack/internal/task"
 )
 
-// readBackPause lies between two looks at a setting whose relays lag.
-const readBackPause = 15 * time.Millisecond
+const (
+	// readBackPause lies between two looks at a setting whose relays lag.
+	readBackPause = 15 * time.Millisecond
+	// memoryTime is allowed for a tuner's relays after a move within a band, of
+	// which no reply tells.
+	memoryTime = 25 * time.Millisecond
+	// doubtTime is how long a setting is read back once its caller has left.
+	doubtTime = 100 * time.Millisecond
+)
 
 // errUnsent is a miss that kept a SET from being written.
 var errUnsent = fmt.Errorf("%w", errMissed)
@@ -75,6 +82,8 @@ func (c *core[S]) confirm(ctx context.Context, s *session, limit time.Duration, 
 		}
 	}
 	switch {
+	case ctx.Err() != nil && text != "":
+		c.doubt(s, name, done)
 	case ctx.Err() != nil || !errors.Is(err, context.DeadlineExceeded):
 	case answered:
 		err = fmt.Errorf("%w: not carried out within %v", shack.ErrRejected, limit)
@@ -85,6 +94,20 @@ func (c *core[S]) confirm(ctx context.Context, s *session, limit time.Duration, 
 		text = name + ";"
 	}
 	return fmt.Errorf("%s: %s %w", c.name, text, err)
+}
+
+// doubt has the poller read back a setting that was called off but may have
+// left. Otherwise the state would hide its effect until the next round.
+func (c *core[S]) doubt(s *session, name string, done func(S) bool) {
+	until := time.Now().Add(doubtTime)
+	select {
+	case s.doubts <- func() {
+		for time.Now().Before(until) && c.get(s.life, s, "", name) == nil && !done(c.hub.Get()) {
+			_ = task.Sleep(s.life, readBackPause) // the next get sees an ended session
+		}
+	}:
+	default:
+	}
 }
 
 // refresh reads name afresh.
@@ -156,6 +179,9 @@ func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency
 		onBand, _ := where(state)
 		return onBand == band
 	})
+	if err == nil && onBand == band {
+		err = task.Sleep(ctx, memoryTime)
+	}
 	if err == nil {
 		s.followed.CompareAndSwap(ticket, kHz)
 	}

@@ -1,0 +1,50 @@
+package elecraft_test
+
+import (
+	"context"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/elecraft/elecraftsim"
+)
+
+func TestAMoveWithinTheBandWaitsForTheTunersRelays(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := kat500(t, elecraftsim.Config{RelayLag: 20 * time.Millisecond})
+		require.NoError(t, b.client.Follow(t.Context(), shack.Band20m, 14200*shack.KHz))
+		assert.Equal(t, 14200*shack.KHz, b.sim.State().Frequency)
+	})
+}
+
+func TestASettingThatWasCalledOffIsStillReadBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := kpa1500(t, elecraftsim.Config{RelayLag: 10 * time.Millisecond})
+		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
+		defer cancel()
+		require.Error(t, b.client.SetOperate(ctx, true))
+		pass(20 * time.Millisecond)
+		assert.True(t, b.client.State().Operate)
+	})
+}
+
+func TestAGarbledFirmwareVersionDoesNotCostTheKeyForGood(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var sound atomic.Bool
+		b := kpa1500(t, elecraftsim.Config{}, tap(unchanged, func(frame string) string {
+			if frame == "^RVM03.07;" && !sound.Load() {
+				return "^RVM03.06;"
+			}
+			return frame
+		}))
+		require.False(t, b.client.Key().SwitchState().Connected)
+		sound.Store(true)
+		pass(time.Second)
+		assert.True(t, b.client.Key().SwitchState().Connected)
+	})
+}
