@@ -68,9 +68,9 @@ func New(addr string, cfg Config) *Client {
 		Name: "rigctld", Addr: addr, Open: cfg.Open, Logger: cfg.Logger, TXLimit: cfg.TXLimit,
 		Interval: cmp.Or(cfg.PollInterval, 5*time.Millisecond), Frames: rig.Delimited("\n", maxLine),
 		Session: func(w *rig.Wire, previous *session) *session {
-			s := &session{wire: w, timeout: cmp.Or(cfg.Timeout, 2*time.Second)}
+			s := &session{wire: w, timeout: cmp.Or(cfg.Timeout, 2*time.Second), silent: map[string]int{}}
 			if previous != nil {
-				s.ignored = previous.ignored
+				s.silent = previous.silent
 			}
 			return s
 		},

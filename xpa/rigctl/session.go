@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -19,7 +18,7 @@ const passbandWait = 200 * time.Millisecond
 type session struct {
 	wire    *rig.Wire
 	timeout time.Duration
-	ignored []string // commands that the server met with silence on an earlier connection
+	silent  map[string]int // by command, the connections on which it met with silence
 
 	vfoMode  bool
 	passband passband
@@ -58,7 +57,7 @@ func (s *session) Start(ctx context.Context) error {
 	for _, step := range steps {
 		err := step.read(ctx)
 		if errors.Is(err, shack.ErrTimeout) && step.name != "f" && !s.ignores(step.name) {
-			s.ignored = append(s.ignored, step.name)
+			s.silent[step.name]++
 			return rig.ErrReopen
 		}
 		if err != nil {
@@ -68,7 +67,13 @@ func (s *session) Start(ctx context.Context) error {
 	return nil
 }
 
-func (s *session) ignores(name string) bool { return slices.Contains(s.ignored, name) }
+// vital reports whether an amplifier depends on the command: PTT and split.
+func vital(name string) bool { return name == "t" || name == "s" }
+
+// ignores takes one silence for a hiccup if the command is vital.
+func (s *session) ignores(name string) bool {
+	return s.silent[name] > 1 || s.silent[name] == 1 && !vital(name)
+}
 
 func (s *session) readVFOMode(ctx context.Context) error {
 	lines, err := s.exchange(ctx, `\chk_vfo`, 1)
