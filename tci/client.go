@@ -25,7 +25,8 @@ type Config struct {
 	// Timeout bounds each command; 0 means 2 s.
 	Timeout time.Duration
 	// Settle is how long the transmit frequency must stay in a new band before it
-	// is published, as servers pass through wrong ones. A key-down ends the wait.
+	// is published, as servers other than Thetis pass through wrong ones. A
+	// key-down ends the wait.
 	// 0 means 200 ms, and a negative value means no wait.
 	Settle time.Duration
 	// Receiver is taken to be the one that will transmit, where the server does

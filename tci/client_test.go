@@ -108,6 +108,13 @@ func TestBandSettlesBeforeItIsPublished(t *testing.T) {
 	})
 }
 
+func TestTheBandOfThetisIsPublishedAtOnce(t *testing.T) {
+	play(t, tci.Config{}, func(t *testing.T, s *script) {
+		s.say("protocol:Thetis,2.0;", "tx_frequency:14074000;", greeting, "tx_frequency:7074000;")
+		assert.EqualValues(t, 7074000, s.client.RadioState().Frequency)
+	})
+}
+
 func TestWhatIsNotUnderstoodChangesNothing(t *testing.T) {
 	play(t, tci.Config{Settle: -1}, func(t *testing.T, s *script) {
 		for _, key := range []string{"trx:0,false;", "trx:0,true;"} {

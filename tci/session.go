@@ -129,7 +129,9 @@ func (s *session) publish() {
 	if s.connected {
 		state := s.mirror.State
 		state.Link = shack.Link{At: time.Now(), Connected: true}
-		state.TX = s.settler.filter(state.TX)
+		if !state.Thetis { // which names its transmit frequency outright
+			state.TX = s.settler.filter(state.TX)
+		}
 		s.client.hub.Set(state)
 	}
 }
