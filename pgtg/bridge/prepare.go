@@ -15,6 +15,9 @@ import (
 // If the radio changes meanwhile, the transmission stays unprepared and the
 // next step starts over.
 func (s *sequencer) begin(radio radioView) {
+	if s.tx.active && s.tx.readySent && !s.tx.radiated {
+		s.setReady(false) // the unkey passed unseen, and may have crossed our "ready"
+	}
 	s.tx = over{Transmission: Transmission{Number: radio.keyDown, Start: radio.since}, path: radio.RadioState, active: true}
 	s.releaseAt = time.Time{}
 	if !s.blockedUntil.IsZero() {

@@ -90,15 +90,18 @@ func (e *Engine) obstacle(radio shack.RadioState, amp shack.AmplifierState) (Rea
 		return Faulted, errors.New(amp.Fault)
 	case !e.cfg.KeyDuringTune && (radio.Tuning || e.gate.isTuning() || e.cfg.tunerState().Tuning):
 		return TuneCarrier, nil
-	case !amp.Operate:
+	case !amp.Operate && !e.restore.Load(): // a standby of our own is named by its cause
 		return Standby, nil
 	case !(amp.Bands & e.cfg.Bands).Has(radio.Band):
 		return OtherBand, nil
-	case !key.Connected:
+	case !key.Connected && amp.Operate:
 		return Unreachable, key.Err
 	}
 	if limit, ok := e.cfg.MaxDriveWatts[radio.Band]; ok && radio.DriveWatts > limit {
 		return TooMuchDrive, fmt.Errorf("%g W is above %g W", radio.DriveWatts, limit)
+	}
+	if !amp.Operate {
+		return Standby, nil
 	}
 	return InLine, nil
 }

@@ -27,6 +27,7 @@ type over struct {
 	wasInLine bool
 	readyAt   time.Time // the end of the lead
 	readySent bool
+	radiated  bool // RF was seen
 }
 
 // sequencer works the key and the interlock, on one goroutine. It acts on how
@@ -41,6 +42,7 @@ type sequencer struct {
 
 	tx           over
 	key          keyLevel
+	inherited    bool
 	keyedAt      time.Time
 	releaseAt    time.Time // no unkey or standby before this
 	blockedUntil time.Time
@@ -68,6 +70,7 @@ func (s *sequencer) step() {
 		s.blockedUntil = time.Time{}
 	}
 	radio := s.gate.view()
+	s.inherit(radio)
 	if !onAir(radio.RadioState) {
 		s.finish(radio)
 		s.publish(radio)
@@ -79,8 +82,21 @@ func (s *sequencer) step() {
 		s.begin(radio)
 	}
 	if s.tx.prepared {
+		s.tx.radiated = radio.radiated
 		s.supervise(radio)
 		s.publish(radio)
+	}
+}
+
+// inherit takes over, once, a key that a killed process has left to its dead-man timer.
+func (s *sequencer) inherit(radio radioView) {
+	remote, ok := s.cfg.Key.(shack.RemoteSwitch)
+	if s.inherited || !ok || !radio.Connected || radio.Phase == shack.Transmitting {
+		return
+	}
+	key := remote.SwitchState()
+	if s.inherited = key.Connected; s.inherited && s.key == keyOff && (key.On || s.cfg.amplifierState().Keyed) {
+		s.key = keyUnknown
 	}
 }
 
@@ -139,7 +155,7 @@ func (s *sequencer) finish(radio radioView) {
 	if s.tx.active {
 		s.tx.active = false
 		hold := s.cfg.KeyTail
-		if s.tx.readySent && !radio.radiated && radio.Connected {
+		if s.tx.readySent && (!radio.radiated || radio.keyDown != s.tx.Number) && radio.Connected {
 			// A "ready" that came too late would let the next request through unasked.
 			s.setReady(false)
 			hold = max(hold, rfGrace)

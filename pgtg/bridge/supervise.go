@@ -115,10 +115,11 @@ func (s *sequencer) keepOut(radio shack.RadioState) bool {
 }
 
 // needsStandby reports whether the amplifier would take harmful RF through a
-// key that we cannot release: a wire, or one whose link fails us.
+// key that we cannot release: a wire, named in the settings or not, or one whose
+// link fails us.
 func (s *sequencer) needsStandby(radio shack.RadioState) bool {
 	amp := s.cfg.amplifierState()
-	keyed := s.cfg.wired() || s.key != keyOff || s.tx.Reason == WrongBand && !s.tx.wasInLine
+	keyed := s.cfg.wired() || s.key != keyOff || amp.Keyed || s.tx.Reason == WrongBand && !s.tx.wasInLine
 	if s.tx.Inhibited && radio.Phase == shack.Requesting && !s.tx.readySent {
 		return false // no RF will come
 	}

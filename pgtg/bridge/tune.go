@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/watch"
 )
 
@@ -58,13 +59,27 @@ func (e *Engine) tune(ctx context.Context) error {
 	if e.gate.view().keyDown != before.keyDown {
 		return shack.ErrTransmitting
 	}
-	if carrier, ok := e.cfg.Radio.(shack.Carrier); ok {
-		err := carrier.SetCarrier(ctx, true)
-		if started = !errors.Is(err, errors.ErrUnsupported); started && err != nil {
-			return err
-		}
+	carrier, ok := e.cfg.Radio.(shack.Carrier)
+	if !ok {
+		return e.awaitTuner(ctx, before)
 	}
-	return e.awaitTuner(ctx, before)
+	// A radio may confirm its carrier long after it is on, so the watch starts with it.
+	ctx, cancel := context.WithCancelCause(ctx)
+	result := make(chan error, 1)
+	go func() {
+		err := task.Do(func() error { return carrier.SetCarrier(ctx, true) })
+		if err != nil && !errors.Is(err, errors.ErrUnsupported) {
+			cancel(err)
+		}
+		result <- err
+	}()
+	started = true
+	if err = e.awaitTuner(ctx, before); ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	cancel(nil)
+	started = !errors.Is(<-result, errors.ErrUnsupported)
+	return err
 }
 
 // awaitLanes lets the devices reach the frequency that is to be tuned.

@@ -1,0 +1,79 @@
+package bridge_test
+
+import (
+	"context"
+	"iter"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/watch"
+)
+
+// deafRadio takes a "ready" and does nothing yet, as when it is still on the wire.
+type deafRadio struct{ fakeRadio }
+
+func (r deafRadio) SetReady(ctx context.Context, ready bool) error {
+	return r.do(ctx, choose(ready, "ready", "not-ready"), func() {})
+}
+
+func TestRule1AReadyThatCrossedTheUnkeyIsWithdrawnBeforeTheNextRequest(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.slow("ready", 10*ms) // the sequencer is busy, and sees only the outcome
+		s.radio.ptt(true, false)
+		pass(10 * ms)
+		s.radio.ptt(false, false)
+		s.radio.tune(f40)
+		s.radio.ptt(true, false)
+		s.expect(100*ms, "0 key on", "15 ready", "15 not-ready", "15 key off", "15 band 40m", "15 key on", "30 ready")
+	}, func(s *station) { s.cfg.Radio = deafRadio{s.radio} })
+}
+
+func TestRule4AKeyLineThatTheSettingsDoNotNameMeansStandby(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.transmit()
+		s.radio.tune(f40)
+		s.expect(100*ms, "0 key off")
+		s.amp.hub.Update(func(a *shack.AmplifierState) { a.Keyed = true })
+		s.expect(100*ms, "0 standby")
+	}, noInterlock)
+}
+
+// remoteKey is a key behind a link.
+type remoteKey struct{ fakeKey }
+
+func keyStateOf(a shack.AmplifierState) shack.SwitchState {
+	return shack.SwitchState{Link: a.Link, On: a.Keyed}
+}
+
+func (k remoteKey) SwitchState() shack.SwitchState { return keyStateOf(k.hub.Get()) }
+
+func (k remoteKey) WatchSwitch(ctx context.Context) iter.Seq2[shack.SwitchState, error] {
+	return watch.Map(k.hub.Watch(ctx), keyStateOf)
+}
+
+func TestRule3AKeyThatAKilledProcessLeftIsReleasedOnceRFHasEnded(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		assert.True(t, s.amp.AmplifierState().Keyed)
+		s.radio.ptt(false, false)
+		s.expect(time.Second, "0 key off")
+	}, noInterlock, func(s *station) {
+		s.cfg.Key = remoteKey{fakeKey{s.amp}}
+		s.amp.hub.Update(func(a *shack.AmplifierState) { a.Keyed = true })
+		s.radio.ptt(true, false)
+	})
+}
+
+func TestRule7ALinkThatIsLostBeforeTheCarrierIsConfirmedEndsTheCycle(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		s.slow("carrier on!", 2*time.Second)
+		done := s.startTune()
+		pass(100 * ms)
+		s.take()
+		s.tuner.hub.Update(func(tuner *shack.TunerState) { tuner.Connected, tuner.Tuning = false, false })
+		s.expect(time.Second, "0 carrier off", "0 operate")
+		assert.ErrorIs(t, <-done, shack.ErrNotConnected)
+	}, withTuner)
+}
