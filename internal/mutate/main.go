@@ -1,32 +1,58 @@
 // Mutate takes each safety rule out of the engine in turn, and shows that the
-// rule's tests then fail. Run it in the module's folder. It changes no file.
+// rule's unit tests then fail, and that the judge of the simulation objects. Run
+// it in the module's folder. It changes no file.
 package main
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 )
 
+// examiner is a way to catch a mutant.
+type examiner struct {
+	name    string
+	args    func(m mutant) []string // of "go test"
+	finding *regexp.Regexp          // in its output
+}
+
+var examiners = []examiner{
+	{"tests", func(m mutant) []string {
+		return []string{"./" + engine, "-failfast", "-run", fmt.Sprintf(`^TestRule%d\D`, m.rule)}
+	}, regexp.MustCompile(`--- FAIL: (\w+)`)},
+	{"judge", func(mutant) []string {
+		return []string{"./internal/simulation", "-run", "^TestStations$", "-cycles", "100000"}
+	}, regexp.MustCompile(`(seed \d+ broke rule .*)`)},
+}
+
 func main() {
-	missed := 0
+	by := flag.String("by", "", `only "tests" or only the "judge"`)
+	rule := flag.Int("rule", 0, "only this rule")
+	flag.Parse()
+	tried, missed := 0, 0
 	for _, m := range mutants {
-		caught, err := m.caught("./"+engine, fmt.Sprintf(`^TestRule%d\D`, m.rule))
-		if err != nil {
-			log.Fatal(err)
+		for _, e := range examiners {
+			if *by != "" && *by != e.name || *rule != 0 && *rule != m.rule {
+				continue
+			}
+			finding, err := m.examine(e)
+			if err != nil {
+				log.Fatal(err)
+			}
+			if tried++; finding == "" {
+				finding, missed = "MISSED", missed+1
+			}
+			fmt.Printf("rule %2d  %-52s %s: %s\n", m.rule, m.name, e.name, finding)
 		}
-		verdict := "caught"
-		if !caught {
-			verdict, missed = "MISSED", missed+1
-		}
-		fmt.Printf("rule %2d  %s  %s\n", m.rule, verdict, m.name)
 	}
-	if missed > 0 {
-		log.Fatalf("%d missed", missed)
+	if missed > 0 || tried == 0 {
+		log.Fatalf("%d of %d missed", missed, tried)
 	}
 }
 
@@ -39,28 +65,31 @@ func (m mutant) source(root string) (string, error) {
 	return strings.Replace(string(text), m.from, m.to, 1), err
 }
 
-// caught reports whether the tests of a package fail on the mutant. One that
-// does not compile is an error.
-func (m mutant) caught(pkg, tests string) (bool, error) {
+// examine returns what e finds wrong with the mutant, or nothing. A failure of
+// another kind, such as a mutant that does not compile, is an error.
+func (m mutant) examine(e examiner) (string, error) {
 	source, err := m.source(".")
 	if err != nil {
-		return false, err
+		return "", err
 	}
 	dir, err := os.MkdirTemp("", "mutant")
 	if err != nil {
-		return false, err
+		return "", err
 	}
 	defer os.RemoveAll(dir)
 	changed, overlay := filepath.Join(dir, "changed.go"), filepath.Join(dir, "overlay.json")
 	replace, _ := json.Marshal(struct{ Replace map[string]string }{map[string]string{m.file: changed}}) // strings always encode
 	for path, content := range map[string][]byte{changed: []byte(source), overlay: replace} {
 		if err := os.WriteFile(path, content, 0o600); err != nil {
-			return false, err
+			return "", err
 		}
 	}
-	out, err := exec.Command("go", "test", "-vet=off", "-failfast", "-overlay", overlay, "-run", tests, pkg).CombinedOutput()
-	if err != nil && !strings.Contains(string(out), "--- FAIL") {
-		return false, fmt.Errorf("%s: %w\n%s", m.name, err, out)
+	out, err := exec.Command("go", append([]string{"test", "-vet=off", "-overlay", overlay}, e.args(m)...)...).CombinedOutput()
+	if err == nil {
+		return "", nil
 	}
-	return err != nil, nil
+	if found := e.finding.FindSubmatch(out); found != nil {
+		return string(found[1]), nil
+	}
+	return "", fmt.Errorf("%s: %w\n%s", m.name, err, out)
 }
