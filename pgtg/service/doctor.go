@@ -72,15 +72,18 @@ func (f Findings) String() string {
 
 // Doctor tries every link that the settings name, side by side, which takes
 // seconds if one is silent. It never keys, switches or registers anything, and
-// opens no other port. A port that a running service has is found busy; a
-// listening port of 0 is not tried. The error is that of faulty settings or of ctx.
+// opens no other port. A listening port of 0 is not tried. The error is that of
+// faulty settings or of ctx.
+//
+// Stop the station first, or its ports are found busy. A relay service drops its
+// client for a new one, so it is not tried while the WebSocket port is taken.
 func Doctor(ctx context.Context, settings Settings, cfg Config) (Findings, error) {
 	around := surroundings{drivers: cfg.Drivers, log: logs.OrSilent(cfg.Logger)}
 	st, err := assemble(settings, around)
 	if err != nil {
 		return nil, err
 	}
-	tries := planTries(st.settings, around)
+	tries := planTries(ctx, st.settings, around)
 	verdicts := doctor.All(ctx, tries)
 	if err := ctx.Err(); err != nil {
 		return nil, err

@@ -31,13 +31,11 @@ var usualLinks = map[string]doctor.Stream{
 // stream describes an entry's link. Only a built-in type is asked at other speeds.
 func (p *plan) stream(kind, addr string, baud int) doctor.Stream {
 	s := usualLinks[kind]
+	if p.isOwn(kind) {
+		s = doctor.Stream{}
+	}
 	if s.Kind, s.Addr = kind, p.resolve(addr); s.Baud != 0 {
 		s.Baud = cmp.Or(baud, s.Baud)
-	}
-	for _, own := range p.drivers {
-		if own.Type == kind {
-			s.Baud = 0
-		}
 	}
 	return s
 }
@@ -126,6 +124,10 @@ func (p *plan) pins(setting string, b *builder) {
 			if output, ok := strings.CutPrefix(name, "pigpio:"+addr+"/"); ok {
 				outputs = append(outputs, output)
 			}
+		}
+		if p.besideStation {
+			p.add(setting, "relay service at "+addr, addr, func(context.Context) doctor.Verdict { return doctor.WouldDisplace })
+			continue
 		}
 		p.reach(setting, doctor.Stream{Kind: "relay service", Addr: addr}, client,
 			func() shack.Link { return client.State().Link }, func() doctor.Verdict { return doctor.Relays(client.State(), outputs) })

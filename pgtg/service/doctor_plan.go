@@ -26,10 +26,13 @@ type plan struct {
 	surroundings
 	settings Settings
 	tries    []doctor.Try
+	// besideStation is true if a station may be running, since its port is taken.
+	besideStation bool
 }
 
-func planTries(settings Settings, around surroundings) []doctor.Try {
+func planTries(ctx context.Context, settings Settings, around surroundings) []doctor.Try {
 	p := &plan{surroundings: around, settings: settings}
+	p.besideStation = doctor.Listen(ctx, settings.Listen, settings.WebSocketPort, "").Problem == doctor.Busy
 	for i, entry := range settings.Radios {
 		p.radio(radioPath(i), entry)
 	}
@@ -124,11 +127,11 @@ func (p *plan) iwi() {
 	case "dmr003": // the module answers only once it is powered, which we leave alone
 		p.untouched("iwi.radio.control", cmp.Or(r.Control, "/dev/ttyS0"))
 		p.untouched("iwi.radio.audio", cmp.Or(r.Audio, "/dev/ttyS1"))
-		p.file("iwi.radio.lines", r.Lines, false)
+		p.file("iwi.radio.lines", r.Lines)
 	}
-	p.file("iwi.radio.input", r.Input, false)
+	p.file("iwi.radio.input", r.Input)
 	if r.Output != "" {
-		p.file("iwi.radio.output", filepath.Dir(r.Output), false) // the file is made if need be
+		p.file("iwi.radio.output", filepath.Dir(r.Output)) // the file is made if need be
 	}
 	p.program("iwi.radio.inputCommand", r.InputCommand)
 	p.program("iwi.radio.outputCommand", r.OutputCommand)
@@ -157,10 +160,10 @@ func (p *plan) untouched(setting, addr string) {
 	p.add(setting, addr, addr, func(context.Context) doctor.Verdict { return doctor.Untouched("port:"+addr, true) })
 }
 
-func (p *plan) file(setting, name string, write bool) {
+func (p *plan) file(setting, name string) {
 	if name != "" {
 		name = p.alone().path(name)
-		p.add(setting, name, name, func(context.Context) doctor.Verdict { return doctor.Untouched("file:"+name, write) })
+		p.add(setting, name, name, func(context.Context) doctor.Verdict { return doctor.Untouched("file:"+name, false) })
 	}
 }
 

@@ -2,16 +2,21 @@ package service
 
 import (
 	"cmp"
+	"context"
+	"io"
 	"log/slog"
 	"slices"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/link"
+	"github.com/shackkit/shack/internal/serialport"
 	"github.com/shackkit/shack/pgtg"
 )
 
 // Driver adds a type of radio or device to the settings, or replaces a built-in
 // one. Set NewRadio or NewDevice. They must do no I/O, since they are also called
-// to check settings. If what they return is a [shack.Runner], the station runs it.
+// to check settings. If what they return is a [shack.Runner], the station runs it,
+// and so does [Doctor]: connecting must key and switch nothing.
 type Driver struct {
 	// Type is the name in the settings, and a device's ID on the WebSocket API.
 	Type string
@@ -19,11 +24,24 @@ type Driver struct {
 	Name string
 	// MaxWatts is the full scale of a device's power meter; 0 means that it has no meters.
 	MaxWatts float64
-	// NewRadio makes a radio.
+	// NewRadio makes a radio. The keys "maxDriveWatts" and "antennas" work only if
+	// its state has DriveWatts and Antenna.
 	NewRadio func(settings RadioSettings, log *slog.Logger) (shack.Radio, error)
 	// NewDevice makes a [shack.Amplifier] or a [shack.Tuner]. An amplifier that is
 	// also a [shack.Switch] takes the key "software".
 	NewDevice func(settings DeviceSettings, log *slog.Logger) (shack.Follower, error)
+}
+
+// OpenAddress opens the address of an entry, for a [Driver]: a host and port, or
+// a serial port as 8N1 at baud. It sets RTS and DTR low, and shares the port with
+// a pin on it, such as the key "rts:COM4". Close ends a blocked Read.
+func OpenAddress(ctx context.Context, address string, baud int) (io.ReadWriteCloser, error) {
+	return serialport.Opener(baud, 0)(ctx, address)
+}
+
+// isOwn reports whether one of the program's drivers serves a type.
+func (s surroundings) isOwn(typeName string) bool {
+	return slices.ContainsFunc(s.drivers, func(d Driver) bool { return d.Type == typeName })
 }
 
 // kind is a type in the settings. Its entry is S, and it makes a T without I/O.
@@ -76,11 +94,30 @@ func pick[S, T any](kinds []kind[S, T], name *string, entry S) (kind[S, T], erro
 	return k, onlyKeys(entry, k.name, k.keys...)
 }
 
-func (d Driver) buildRadio(_ *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, error) {
-	return d.NewRadio(entry, log)
+// ownPort resolves and claims the address of a program's own type, if it is a
+// serial port. Any other is for the driver to check.
+func (b *builder) ownPort(addr string, baud int) (string, error) {
+	if !link.IsSerial(addr) {
+		return addr, nil
+	}
+	return b.stream(addr, baud, 0)
 }
 
-func (d Driver) buildDevice(_ *builder, entry DeviceSettings, log *slog.Logger) (*device, error) {
+func (d Driver) buildRadio(b *builder, entry RadioSettings, log *slog.Logger) (_ shack.Radio, err error) {
+	if entry.Address, err = b.ownPort(entry.Address, entry.Baud); err != nil {
+		return nil, err
+	}
+	radio, err := d.NewRadio(entry, log)
+	if radio == nil && err == nil {
+		err = mistake("type", "the driver for %q made no radio", d.Type)
+	}
+	return radio, err
+}
+
+func (d Driver) buildDevice(b *builder, entry DeviceSettings, log *slog.Logger) (_ *device, err error) {
+	if entry.Address, err = b.ownPort(entry.Address, entry.Baud); err != nil {
+		return nil, err
+	}
 	driver, err := d.NewDevice(entry, log)
 	if err != nil {
 		return nil, err

@@ -44,7 +44,7 @@ func classify(err error, addr string) (Problem, string) {
 	case errors.Is(err, serialport.ErrInUse):
 		return Busy, "The station that is running has this port. Stop it, and try again."
 	case errors.Is(err, syscall.EBUSY), portError(err, serial.PortBusy):
-		return Busy, "Another program has it. Close that one: a running bridge, a logger, the maker's utility, or on Linux ModemManager."
+		return Busy, busyAdvice
 	case portError(err, serial.InvalidSerialPort):
 		return WrongDevice, "This is not a serial port. " + listPorts()
 	case errors.Is(err, syscall.ECONNREFUSED), errors.Is(err, winConnRefused):
@@ -66,6 +66,8 @@ func classify(err error, addr string) (Problem, string) {
 	}
 	return Other, "Check this entry against the device's page in the manual. With -v the log shows the traffic."
 }
+
+const busyAdvice = "Close the program that has it, such as a running bridge, a logger, the maker's utility, or on Linux ModemManager."
 
 const swapAdvice = `Correct "type" or "address". If two USB adapters have swapped names, use those under /dev/serial/by-id on Linux.`
 

@@ -57,6 +57,9 @@ func Device(device shack.Follower, key shack.Switch) Verdict {
 	return Fine("answers%s", mode)
 }
 
+// WouldDisplace is the verdict on a relay service that a running station may be using.
+var WouldDisplace = Verdict{Busy, "not tried, as a station seems to be running, and the service would drop it for us", "Stop the station, and try again."}
+
 // Relays judges a relay service that is connected, and must have these outputs.
 func Relays(state pigpio.State, outputs []string) Verdict {
 	slices.Sort(outputs)
@@ -90,6 +93,10 @@ func Pin(ctx context.Context, pin shack.Runner) Verdict {
 			state = func() (shack.Link, string) { return pin.SwitchState().Link, "free, and left off" }
 		}
 	}
+	_, target, _ := strings.Cut(name, ":")
+	if verdict, taken := heldElsewhere(target); taken {
+		return verdict
+	}
 	if state == nil {
 		return Untouched(name, true)
 	}
@@ -102,6 +109,9 @@ func Pin(ctx context.Context, pin shack.Runner) Verdict {
 
 // Open tries a link on which nothing can be asked.
 func Open(ctx context.Context, open link.Opener, addr string) Verdict {
+	if verdict, taken := heldElsewhere(addr); taken {
+		return verdict
+	}
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	stream, err := open(ctx, addr)

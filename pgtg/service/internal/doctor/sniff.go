@@ -79,6 +79,9 @@ type Stream struct {
 
 // Examine gives the verdict of reach, and if that fails, finds out who is there.
 func (s Stream) Examine(ctx context.Context, reach func() (Verdict, error)) Verdict {
+	if verdict, taken := heldElsewhere(s.Addr); taken {
+		return verdict
+	}
 	if link.IsSerial(s.Addr) && s.Baud != 0 {
 		held, err := serialport.Hold(s.Addr) // each new open would pulse RTS and DTR
 		if err != nil {
