@@ -61,7 +61,8 @@ func (s *Service) supervise(ctx context.Context) error {
 
 // runOnce runs a station if one is wanted, until it is asked to end or fails.
 func (s *Service) runOnce(ctx context.Context) (ran bool, err error) {
-	st, err := assemble(s.State().station.settings, s.surroundings)
+	model := s.State().station
+	st, err := assemble(model.settings, s.surroundings)
 	if err != nil {
 		return false, err
 	}
@@ -73,7 +74,15 @@ func (s *Service) runOnce(ctx context.Context) (ran bool, err error) {
 		default:
 		}
 		state.Bridge, state.Err = pgtg.ReadyToStart, nil
-		if ran = state.wanted; ran {
+		switch {
+		case !state.wanted:
+		case state.held:
+			state.Bridge = pgtg.Restarting
+		case state.station != model: // a save came between
+			state.Bridge = pgtg.Restarting
+			s.wake.Raise()
+		default:
+			ran = true
 			state.Bridge, state.station, state.cancel = pgtg.Starting, st, cancel
 		}
 	})

@@ -38,6 +38,16 @@ type PairConfig struct {
 // real radio's, and saves it there. It returns the settings in effect, with which
 // a running station must then be started again.
 func Pair(ctx context.Context, settings Settings, cfg PairConfig) (Settings, error) {
+	return pair(ctx, settings, cfg, newSerial(), " If the bridge is running, start it again.")
+}
+
+func newSerial() string {
+	return fmt.Sprintf("%04d-%04d-%04d-%04d", 1000+rand.N(9000), rand.N(10000), rand.N(10000), rand.N(9999))
+}
+
+// pair is given the serial number to make, so that a dry run can name the same
+// one, and what to say once that is saved.
+func pair(ctx context.Context, settings Settings, cfg PairConfig, serial, advice string) (Settings, error) {
 	say := func(format string, args ...any) {
 		if cfg.Report != nil {
 			cfg.Report(fmt.Sprintf(format, args...))
@@ -57,9 +67,9 @@ func Pair(ctx context.Context, settings Settings, cfg PairConfig) (Settings, err
 		return settings, err
 	}
 	emulator := st.settings.FlexEmulator
-	newSerial := needsSerial(st.settings, units)
-	if newSerial {
-		emulator.Serial = fmt.Sprintf("%04d-%04d-%04d-%04d", 1000+rand.N(9000), rand.N(10000), rand.N(10000), rand.N(9999))
+	renamed := needsSerial(st.settings, units)
+	if renamed {
+		emulator.Serial = serial
 		say("The emulated radio will get a serial number of its own, saved in %s.", settings.File)
 	}
 	for _, u := range units {
@@ -68,12 +78,12 @@ func Pair(ctx context.Context, settings Settings, cfg PairConfig) (Settings, err
 	if cfg.DryRun {
 		return settings, nil
 	}
-	if newSerial {
+	if renamed {
 		if err := saveValue(settings.File, "flexEmulator.serial", emulator.Serial); err != nil {
 			return settings, fmt.Errorf("nothing was paired, as the serial number was not saved: %w", err)
 		}
 		settings.FlexEmulator.Serial = emulator.Serial
-		say("Saved serial number %s. If the bridge is running, start it again.", emulator.Serial)
+		say("Saved serial number %s.%s", emulator.Serial, advice)
 	}
 	for _, u := range units {
 		if err := u.apply(ctx, say); err != nil {

@@ -25,6 +25,10 @@ type Config struct {
 	// Logger gets the story of the station, and traffic at debug level; nil means
 	// silent. A slow log loses records and delays nothing.
 	Logger *slog.Logger
+	// ReadOnly lets the setup page show the settings, but not save, test or pair.
+	// Otherwise a save puts the whole settings file into effect, in the place of
+	// any change that the program made after [Load].
+	ReadOnly bool
 }
 
 // State is the service at one moment. A change of Bridge or an address is an edge,
@@ -44,6 +48,7 @@ type State struct {
 
 	station *station           // the latest assembled
 	wanted  bool               // a station should run
+	held    bool               // but not just now, as the setup page is at work
 	cancel  context.CancelFunc // ends the one that runs; nil if none does
 }
 
@@ -66,18 +71,22 @@ type Service struct {
 	hub      *watch.Hub[State]
 	wake     task.Signal // the supervisor's
 	started  atomic.Bool
+	given    Settings // to New
+	readOnly bool
+	ears     ears
 	flight   flight
 }
 
 // New checks the settings and returns their service. It does no I/O.
 func New(settings Settings, cfg Config) (*Service, error) {
-	s := &Service{wake: task.NewSignal()}
+	s := &Service{wake: task.NewSignal(), given: settings, readOnly: cfg.ReadOnly}
 	s.log, s.flushLog = logs.Detach(cfg.Logger)
 	s.drivers, s.finder = cfg.Drivers, vita49.NewFinder(vita49.FinderConfig{Logger: s.log})
 	st, err := assemble(settings, s.surroundings)
 	if err != nil {
 		return nil, err
 	}
+	s.ears = newEars(st.settings)
 	s.hub = watch.NewHub(State{Bridge: pgtg.Initializing, station: st, wanted: settings.AutoStart && st.radio != nil}, stateEdge)
 	return s, nil
 }
@@ -95,8 +104,13 @@ func (s *Service) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.State().station.radio == nil && settings.IWI == nil {
-		s.log.Warn("no radio is configured; name one in " + fileName)
+	switch home := "http://" + s.State().Address + "/"; {
+	case s.State().station.radio != nil || settings.IWI != nil:
+		s.log.Info("dashboard at " + home)
+	case settings.File == "":
+		s.log.Warn("there is no settings file yet; set up the station at " + home + "setup")
+	default:
+		s.log.Warn("no radio is configured; choose one at " + home + "setup")
 	}
 	return task.All(ctx, s.supervise, s.discover, s.serveIWI, s.record, s.publish, func(ctx context.Context) error { return s.serveWeb(ctx, ln) })
 }

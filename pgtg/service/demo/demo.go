@@ -53,7 +53,7 @@ func Run(ctx context.Context, cfg Config) error {
 		return err
 	}
 	defer meterPort.Close()
-	svc, err := service.New(settings(cfg.Port, radioPort.Addr(), meterPort.LocalAddr(), ampPort.Addr()), service.Config{Logger: cfg.Logger})
+	svc, err := service.New(settings(cfg.Port, radioPort.Addr(), meterPort.LocalAddr(), ampPort.Addr()), service.Config{Logger: cfg.Logger, ReadOnly: true})
 	if err != nil {
 		return err
 	}
