@@ -61,7 +61,7 @@ var rules = []rule{
 	{`pgtg`, ``, `websocket`},
 	{`pgtg/bridge`, ``, ``},
 	{`pgtg/relay`, `pgtg/bridge`, ``},
-	{`pgtg/flight(/.*)?`, `pgtg|pgtg/bridge`, `websocket`},
+	{`pgtg/(flight|internal)(/.*)?`, `pgtg|pgtg/bridge`, `websocket`},
 	{`pgtg/monitor(/.*)?`, `pgtg/monitor`, `serial`},
 	{`pgtg/pigpio(/.*)?`, `pgtg/pigpio`, ``},
 }
