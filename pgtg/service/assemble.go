@@ -18,7 +18,7 @@ func assemble(settings Settings, around surroundings) (*station, error) {
 	around.log = logs.OrSilent(around.log)
 	settings.Radios, settings.Devices = slices.Clone(settings.Radios), slices.Clone(settings.Devices)
 	b := newBuilder(settings, around)
-	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRelayKeys, b.addRadios, b.checkMQTT, b.addXPA, b.addEmulator, b.checkIWI, b.addSharing} {
+	for _, step := range []func() error{b.settings.check, b.nameRadios, b.addDevices, b.addRelayKeys, b.addRadios, b.checkMQTT, b.addXPA, b.addEmulator, b.checkFit, b.checkIWI, b.addSharing} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -120,6 +120,11 @@ func (b *builder) setAmplifier(d *device) (err error) {
 	entry := d.entry
 	if entry.Bands != nil && shack.BandsOf(entry.Bands...) == 0 {
 		return mistake("bands", "names no band; leave it out to allow all")
+	}
+	for _, band := range entry.Bands {
+		if has := d.amplifier().AmplifierState().Bands; has != 0 && !has.Has(band) {
+			return mistake("bands", "a %s has no %v band, only %v", entry.Type, band, has)
+		}
 	}
 	for _, watts := range entry.MaxDriveWatts {
 		if !(watts > 0) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 	"sync"
 	"testing"
 
@@ -48,13 +47,6 @@ func xpaShack(t *testing.T, device string) (s xpaStation, _ map[xpa.Mode]xpaSour
 	rig, icom, hermes := rigctlsim.New(rigctlsim.Config{}), civsim.New(civsim.Config{}), hermessim.New(hermessim.Config{})
 	k3 := elecraftsim.NewTransceiver(elecraftsim.TransceiverConfig{})
 	yaesu, sunsdr, ft817, cable := pinsim.NewYaesu(), pinsim.NewSunSDR(), pinsim.NewFT817(), pinsim.NewLine()
-	lines := func(r *pinsim.Radio) string {
-		var names []string
-		for _, line := range r.Lines {
-			names = append(names, service.SimulatedPin(t, line))
-		}
-		return strings.Join(names, `", "`)
-	}
 	consoles := make(chan io.Writer, 1)
 	port := testenv.ServePTY(t, func(ctx context.Context, conn io.ReadWriteCloser) error {
 		_, _ = conn.Read(make([]byte, 1)) // the greeting shows that the port is open; the rest stays unread
@@ -69,7 +61,7 @@ func xpaShack(t *testing.T, device string) (s xpaStation, _ map[xpa.Mode]xpaSour
 			{"type": "rigctl", "address": %q}, {"type": "icom", "address": %q}, {"type": "hermes", "address": %q}, {"type": "elecraft", "address": %q},
 			{"type": "yaesu", "pins": ["%s"]}, {"type": "sunsdr", "pins": ["%s"]}, {"type": "yaesu817", "pins": [%q]}]`,
 		broker.Addr, device, testenv.Serve(t, rig.Serve), testenv.Serve(t, icom.Serve), testenv.Serve(t, hermes.Serve), testenv.Serve(t, k3.Serve),
-		lines(yaesu), lines(sunsdr), service.SimulatedPin(t, ft817.Voltage))
+		simulatedLines(t, yaesu), simulatedLines(t, sunsdr), service.SimulatedPin(t, ft817.Voltage))
 	sub.Await(t, "none")
 	console := <-consoles
 
