@@ -4,10 +4,10 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
+	"log"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -16,15 +16,20 @@ import (
 
 	"github.com/shackkit/shack/pgtg"
 	"github.com/shackkit/shack/pgtg/service"
+	"github.com/shackkit/shack/pgtg/service/daemon"
 	"github.com/shackkit/shack/pgtg/service/demo"
 )
 
 const usage = `Usage: bridge [command] [flags]
 
-  (none)    run the station
-  check     print the settings in effect
-  pair      pair the PGXL and TGXL with the emulated radio
-  version   print the version
+  (none)             run the station
+  check              print the settings in effect
+  doctor             try every link, and say what to do about those that fail
+  pair               pair the PGXL and TGXL with the emulated radio
+  replay FILE        print a flight recording, and any broken safety rule
+  service install    run the station from now on, and at every boot
+  service uninstall  stop doing so
+  version            print the version
 
 `
 
@@ -50,16 +55,22 @@ func main() {
 	case *simulate:
 		exit(1, demo.Run(ctx, demo.Config{Port: *port, Logger: slog.Default()}))
 	case command == "":
-		svc, err := service.New(load(), service.Config{Logger: slog.Default()})
-		exit(2, err)
-		exit(1, svc.Run(ctx))
+		exit(1, daemon.Run(ctx, daemon.Config{}, serve))
 	case command == "check":
-		out := json.NewEncoder(os.Stdout)
-		out.SetIndent("", "  ")
-		exit(1, out.Encode(load().Masked()))
+		check()
+	case command == "doctor":
+		doctor(ctx)
 	case command == "pair":
-		_, err := service.Pair(ctx, load(), service.PairConfig{Report: func(line string) { fmt.Println(line) }})
-		exit(1, err)
+		pair(ctx)
+	case words[0] == "replay":
+		stop() // nothing is keyed, so a signal may end a read that blocks
+		replay(words[1:])
+	case command == "service install":
+		install()
+	case command == "service uninstall":
+		uninstall()
+	case words[0] == "service":
+		exit(2, errors.New("service takes install or uninstall"))
 	case command == "version":
 		fmt.Println("bridge", service.Version())
 	default:
@@ -79,16 +90,10 @@ func parse() (words []string) {
 	return words
 }
 
-func load() service.Settings {
-	settings, err := service.Load(*config)
-	exit(2, err)
-	return settings
-}
-
 // exit ends the program with code if there is an error.
 func exit(code int, err error) {
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "bridge:", err)
+		fmt.Fprintln(log.Writer(), "bridge:", err) // standard error, or a Windows service's event log
 		os.Exit(code)
 	}
 }

@@ -73,6 +73,11 @@ func TestBadInputIsExit2AndOneLine(t *testing.T) {
 		`absent.json`:              {"-config", "absent.json"},
 		`unknown command "chek"`:   {"chek"},
 		`-demo takes no command.*`: {"-demo", "check"},
+		`line 2`:                   {"-config", faulty, "doctor"},
+		`replay takes one file`:    {"replay"},
+		`absent.jsonl`:             {"replay", "absent.jsonl"},
+		`not a flight recording`:   {"replay", faulty},
+		`install or uninstall`:     {"service"},
 	} {
 		p := bridge(t, args...)
 		assert.Equal(t, 2, p.Wait(), args)
@@ -81,6 +86,32 @@ func TestBadInputIsExit2AndOneLine(t *testing.T) {
 	after, err := os.ReadFile(faulty)
 	require.NoError(t, err)
 	assert.Equal(t, text, string(after))
+}
+
+func TestDoctorExits1IfALinkFails(t *testing.T) {
+	t.Parallel()
+	closed := testenv.Listen(t)
+	require.NoError(t, closed.Close())
+	for code, addr := range []string{testenv.Serve(t, elecraftsim.NewKPA1500(elecraftsim.Config{}).Serve), closed.Addr().String()} {
+		p := bridge(t, "doctor", "-config", writeSettings(t, fmt.Sprintf(`{"listen": "127.0.0.1", "webSocketPort": 0, "discovery": "127.0.0.1:0",
+			"radios": [{"type": "flex", "address": %q}], "persona": {"enabled": false}, "devices": [{"type": "kpa1500", "address": %q}]}`,
+			testenv.Serve(t, flexsim.New(flexsim.Config{}).Serve), addr)))
+		assert.Equal(t, code, p.Wait(), p.Output())
+		assert.Contains(t, p.Output(), "kpa1500 at "+addr)
+	}
+}
+
+func TestReplayExits1IfARuleWasBroken(t *testing.T) {
+	t.Parallel()
+	p := bridge(t, "replay", filepath.Join(testenv.Root(t), "pgtg", "flight", "testdata", "v1.jsonl"))
+	assert.Zero(t, p.Wait())
+	assert.Contains(t, p.Output(), "no broken safety rule")
+
+	p = bridge(t, "replay", writeSettings(t, `{"format":"shack-flight","version":1,"events":2}
+		{"us":0,"key":{"keyed":true}}
+		{"us":5000000}`))
+	assert.Equal(t, 1, p.Wait())
+	assert.Contains(t, p.Output(), "Broken at 0.000 s for 5s: rule 3")
 }
 
 func TestVersion(t *testing.T) {
