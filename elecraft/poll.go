@@ -110,7 +110,8 @@ func (c *core[S]) poll(ctx context.Context, s *session) error {
 		}
 		began = time.Now()
 		var err error
-		if c.amplifier && (s.filling.Load() || s.known().supply != supplyOn) {
+		// A late answer to ^ON leaves the supply on and the state off.
+		if c.amplifier && (s.filling.Load() || s.known().supply != supplyOn || !c.present().Powered) {
 			err = c.pollWhileOff(ctx, s)
 		} else {
 			plan, busy := pace()
