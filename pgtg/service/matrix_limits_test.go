@@ -31,7 +31,7 @@ func TestBandsKeepTheAmplifierOffTheOthers(t *testing.T) {
 		eachKey(t, radio, `, "bands": ["40m"]`, func(p *pairing) {
 			p.moveTo(f40)
 			p.radio.tune(f15)
-			p.await("15 m", func() bool { return p.station().Radio.Band == shack.Band15m })
+			p.await("15 m", func() bool { return p.station().Amplifier.Band == shack.Band15m })
 			p.transmit(bridge.OtherBand)
 			assert.False(p, p.station().Transmission.Inhibited, "barefoot is not blocked")
 			p.release()
