@@ -2,9 +2,10 @@ package dashboard
 
 import (
 	"embed"
-	"html/template"
+	"io"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/shackkit/shack/internal/access"
 )
@@ -16,8 +17,7 @@ var (
 	//go:embed assets
 	assets embed.FS
 	//go:embed page.html
-	pageText string
-	page     = template.Must(template.New("page").Parse(pageText))
+	page string
 )
 
 // Mount adds the board's routes to mux, which must be behind the access guard.
@@ -52,7 +52,7 @@ func (b *Board) servePage(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_ = page.Execute(w, template.URL(query)) // the client may be gone
+	_, _ = io.WriteString(w, strings.ReplaceAll(page, "{{.}}", query)) // the client may be gone
 }
 
 func serveAsset(w http.ResponseWriter, r *http.Request) {

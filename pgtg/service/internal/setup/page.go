@@ -2,20 +2,27 @@ package setup
 
 import (
 	"embed"
-	"html/template"
+	"io"
 	"net/http"
+	"net/url"
+	"strings"
 )
 
 //go:embed assets
 var assets embed.FS
 
-var page = template.Must(template.ParseFS(assets, "assets/setup.html"))
+//go:embed assets/setup.html
+var page string
 
 // servePage passes the token on to what the page loads, since every request needs it.
 func servePage(w http.ResponseWriter, r *http.Request) {
 	setHeaders(w)
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_ = page.Execute(w, r.URL.Query().Get("token")) // the client may be gone
+	query := ""
+	if token := r.URL.Query().Get("token"); token != "" {
+		query = "?token=" + url.QueryEscape(token)
+	}
+	_, _ = io.WriteString(w, strings.ReplaceAll(page, "{{.}}", query)) // the client may be gone
 }
 
 func serveAsset(w http.ResponseWriter, r *http.Request) {
