@@ -2,10 +2,11 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"net"
+	"os"
 	"os/exec"
 	"slices"
 	"sync/atomic"
@@ -15,7 +16,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/shackkit/shack/elecraft/elecraftsim"
-	"github.com/shackkit/shack/flexemu/flexsim"
 	"github.com/shackkit/shack/internal/testenv"
 )
 
@@ -56,27 +56,19 @@ func (l timedListener) Accept() (net.Conn, error) {
 
 // throughBridge starts the program between simulators, and returns it with a
 // function that times one key cycle.
-func throughBridge(b *testing.B) (*testenv.Process, func() time.Duration) {
+func throughBridge(b *testing.B) (*flexStation, func() time.Duration) {
 	b.Helper()
-	radio, amp := flexsim.New(flexsim.Config{KeyDelay: -1}), elecraftsim.NewKPA1500(elecraftsim.Config{Operate: true})
+	s := newFlexStation(b)
 	ln := timedListener{testenv.Listen(b), make(chan time.Duration, 1)}
-	testenv.Go(b, func(ctx context.Context) error { return radio.Serve(ctx, ln) })
-	meters, err := net.ListenPacket("udp", "127.0.0.1:0")
-	require.NoError(b, err)
-	testenv.Go(b, func(ctx context.Context) error { return radio.ServeMeters(ctx, meters) })
-	p := bridge(b, "-config", writeSettings(b, fmt.Sprintf(`{"listen": "127.0.0.1", "webSocketPort": 0, "discovery": "127.0.0.1:0",
-		"persona": {"amplifierPort": 0, "tunerPort": 0}, "keyLeadMs": 0,
-		"radios": [{"type": "flex", "address": %q, "meterPort": %d}], "devices": [{"type": "kpa1500", "address": %q}]}`,
-		ln.Addr(), meters.LocalAddr().(*net.UDPAddr).Port, testenv.Serve(b, amp.Serve))))
-	p.Await(b, "bridge Running")
-	p.Await(b, "amplifier in operate")
-	return p, func() time.Duration {
-		radio.SetPTT(true)
+	testenv.Go(b, func(ctx context.Context) error { return s.radio.Serve(ctx, ln) })
+	s.radioAddress = ln.Addr().String()
+	s.start(s.command(built(b), `"keyLeadMs": 0,`))
+	return s, func() time.Duration {
+		s.radio.SetPTT(true)
 		lap := <-ln.laps
 		time.Sleep(rest)
-		require.True(b, amp.State().Keyed)
-		radio.SetPTT(false)
-		testenv.Await(b, amp.Watch, func(s elecraftsim.State) bool { return !s.Keyed })
+		require.True(b, s.amp.State().Keyed)
+		s.keyUp()
 		return lap
 	}
 }
@@ -134,3 +126,31 @@ func BenchmarkKeying(b *testing.B) {
 	_, cycle := throughBridge(b)
 	race(b, cycle, throughSocat(b))
 }
+
+// BenchmarkKeyingWith200Clients is the same while a crowd watches, 20 of it stalled.
+func BenchmarkKeyingWith200Clients(b *testing.B) {
+	s, cycle := throughBridge(b)
+	c := gather(b, s.api, 200)
+	race(b, cycle, throughSocat(b))
+	require.Zero(b, c.lost.Load())
+}
+
+// BenchmarkStart times the program from its launch to Running.
+func BenchmarkStart(b *testing.B) {
+	binary := built(b)
+	var laps []time.Duration
+	for b.Loop() {
+		cmd := newFlexStation(b).command(binary, "")
+		start := time.Now()
+		p := testenv.Start(b, cmd)
+		p.Await(b, "bridge Running")
+		laps = append(laps, time.Since(start))
+		p.Signal(os.Kill)
+		p.Wait()
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(laps).Seconds()*1000, "median-ms")
+	b.ReportMetric(slices.Max(laps).Seconds()*1000, "worst-ms")
+}
+
+func median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
