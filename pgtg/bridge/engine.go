@@ -27,9 +27,11 @@ type Engine struct {
 	window window // bounds the sequencer's preparing for RF
 
 	lanes       []*lane
-	ampLane     *lane       // nil without an amplifier
-	restore     atomic.Bool // we put the amplifier in standby, and owe it operate
-	stopCarrier atomic.Bool // we started a carrier, and owe the radio its stop
+	ampLane     *lane         // nil without an amplifier
+	restore     atomic.Bool   // we put the amplifier in standby, and owe it operate
+	standbys    atomic.Uint64 // how often we did
+	stopCarrier atomic.Bool   // we started a carrier, and owe the radio its stop
+	stopTuner   atomic.Bool   // the same for a tuner's cycle
 }
 
 // New returns an engine for the station. It does no I/O.

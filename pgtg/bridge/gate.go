@@ -139,6 +139,9 @@ func (g *gate) enter(m *move, live bool) error {
 	case g.tuning:
 		return fmt.Errorf("%w: a tune cycle is running", shack.ErrTransmitting)
 	case m.kind == following && slices.Contains(g.invited, m.lane):
+		if g.radio.Phase == shack.Transmitting {
+			g.invited = g.invited[:0] // under RF, one move must do
+		}
 	case g.shut || live:
 		return shack.ErrTransmitting
 	}
@@ -167,11 +170,17 @@ func (g *gate) wasCutOff() bool {
 	return g.cutOff
 }
 
+func (g *gate) matching(match func(*move) bool) []*move {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(g.moves), func(m *move) bool { return !match(m) })
+}
+
+func isRestoring(m *move) bool { return m.kind == restoring }
+
 // callOff cancels the moves that match, and waits for them.
 func (g *gate) callOff(cause error, match func(*move) bool) {
-	g.mu.Lock()
-	moves := slices.DeleteFunc(slices.Clone(g.moves), func(m *move) bool { return !match(m) })
-	g.mu.Unlock()
+	moves := g.matching(match)
 	for _, m := range moves {
 		m.cancel(cause)
 	}

@@ -68,6 +68,13 @@ func (l *lane) settled(radio shack.RadioState) (bool, error) {
 	return !l.busy && (!ok || l.tries > 0 && l.last == want), l.err
 }
 
+// answered is settled for the band alone.
+func (l *lane) answered(band shack.Band) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return !l.busy && l.tries > 0 && l.last.band == band
+}
+
 // due reports whether the device should be asked for radio's target now.
 func (l *lane) due(radio shack.RadioState) (target, bool) {
 	want, ok := l.wanted(radio)
@@ -125,6 +132,9 @@ func (l *lane) pause(ctx context.Context, d time.Duration) {
 // act sends the next command that the device is owed, if the gate lets it pass.
 func (l *lane) act(ctx context.Context) (acted bool, err error) {
 	e := l.engine
+	if l == e.lanes[len(e.lanes)-1] && e.stopTuner.Load() && e.cfg.tunerState().Connected && !e.gate.isTuning() {
+		return true, e.endTuner(ctx)
+	}
 	radio := e.cfg.radioState()
 	want, due := l.due(radio)
 	kind := following

@@ -18,11 +18,16 @@ func (s *sequencer) begin(radio radioView) {
 	if s.tx.active && s.tx.readySent && !s.tx.radiated {
 		s.setReady(false) // the unkey passed unseen, and may have crossed our "ready"
 	}
+	movedUnderRF := s.tx.Number == radio.keyDown && s.tx.path.Phase == shack.Transmitting && !samePath(radio.RadioState, s.tx.path)
 	s.tx = over{Transmission: Transmission{Number: radio.keyDown, Start: radio.since}, path: radio.RadioState, active: true}
 	s.releaseAt = time.Time{}
 	if !s.blockedUntil.IsZero() {
 		s.tx.prepared, s.tx.Reason = true, TXLimit
 		s.cut(radio)
+		return
+	}
+	if movedUnderRF {
+		s.tx.prepared, s.tx.Reason = true, BandChanged
 		return
 	}
 	within := trailWithin
@@ -154,7 +159,9 @@ func (s *sequencer) selectBand(ctx context.Context, radio radioView, onBand bool
 
 // settle lets lanes through the gate and reports whether all came to rest.
 func (s *sequencer) settle(ctx context.Context, radio radioView, limit time.Time, lanes []*lane) bool {
-	atRest := func() bool { return s.gate.isTuning() || allSettled(lanes, s.cfg.radioState()) }
+	atRest := func() bool {
+		return s.gate.isTuning() || allSettled(lanes, s.cfg.radioState()) || radio.Phase == shack.Transmitting && s.ampLane.answered(radio.Band)
+	}
 	if atRest() {
 		return true
 	}

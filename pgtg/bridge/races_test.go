@@ -77,3 +77,66 @@ func TestRule7ALinkThatIsLostBeforeTheCarrierIsConfirmedEndsTheCycle(t *testing.
 		assert.ErrorIs(t, <-done, shack.ErrNotConnected)
 	}, withTuner)
 }
+
+func TestRule7ACarrierIsKeptOutOfAnAmplifierThatWasOutForAMilderReason(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.transmit()
+		s.amp.hub.Update(func(a *shack.AmplifierState) { a.Operate = true })
+		s.expect(time.Second)
+		s.radio.ptt(true, true)
+		s.expect(time.Second, "0 standby")
+	}, noInterlock, wired, amplifier(func(a *shack.AmplifierState) { a.Operate = false }))
+}
+
+func TestRule7ATunerThatWasOutOfReachIsStoppedOnItsReturn(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		done := s.startTune()
+		pass(time.Second)
+		s.tuner.hub.Update(func(tuner *shack.TunerState) { tuner.Connected = false })
+		assert.ErrorIs(t, <-done, shack.ErrNotConnected)
+		pass(time.Second)
+		s.tuner.hub.Update(func(tuner *shack.TunerState) { tuner.Connected = true })
+		pass(time.Second)
+		assert.False(t, s.tuner.TunerState().Tuning)
+	}, withTuner)
+}
+
+// retuningAmplifier has a tuner of its own, which follows the frequency.
+type retuningAmplifier struct{ fakeAmplifier }
+
+func (a retuningAmplifier) Follow(ctx context.Context, band shack.Band, f shack.Frequency) error {
+	return a.set(ctx, "follow "+f.String(), func(s *shack.AmplifierState) { s.Band = band })
+}
+
+func TestRule9UnderRFTheAmplifierMovesOnce(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.slow("follow", 20*ms)
+		s.radio.hub.Update(func(r *shack.RadioState) { r.Frequency, r.Band, r.Phase = f40, shack.Band40m, shack.Transmitting })
+		pass(10 * ms)
+		s.radio.tune(f40 + 5*shack.KHz)
+		s.expect(time.Second, "20 follow 7.100 MHz", "20 key on")
+	}, noInterlock, func(s *station) { s.cfg.Amplifier = retuningAmplifier{s.amp} })
+}
+
+func TestRule4ASecondBandUnderRFIsNotFollowed(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.slow("band", 20*ms)
+		s.radio.hub.Update(func(r *shack.RadioState) { r.Frequency, r.Band, r.Phase = f40, shack.Band40m, shack.Transmitting })
+		pass(10 * ms)
+		s.radio.tune(21 * shack.MHz)
+		s.expect(time.Second, "20 band 40m")
+	}, noInterlock)
+}
+
+func TestRule7ATuneWaitsForTheReturnToOperateBeforeIt(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.slow("operate", 50*ms)
+		s.radio.ptt(true, true)
+		pass(time.Second)
+		s.radio.ptt(false, false)
+		pass(10 * ms)
+		s.take()
+		s.startTune()
+		s.expect(time.Second, "40 operate", "40 standby", "40 tune start", "40 carrier on", "40 ready")
+	}, wired, withTuner)
+}

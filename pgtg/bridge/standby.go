@@ -17,6 +17,7 @@ func (e *Engine) standBy(ctx context.Context) error {
 	if !ok {
 		return errNoStandby
 	}
+	e.standbys.Add(1)
 	e.restore.Store(e.cfg.amplifierState().Fault == "")
 	return control.SetOperate(ctx, false)
 }
@@ -41,8 +42,9 @@ func (e *Engine) restoreOperate(ctx context.Context) error {
 	if !ok || !e.restore.Load() { // a client's standby may have come first
 		return nil
 	}
+	standbys := e.standbys.Load()
 	err := control.SetOperate(ctx, true)
-	if err != nil && (errors.Is(err, shack.ErrNotConnected) || errors.Is(context.Cause(ctx), shack.ErrTransmitting)) {
+	if e.standbys.Load() != standbys || err != nil && (errors.Is(err, shack.ErrNotConnected) || errors.Is(context.Cause(ctx), shack.ErrTransmitting)) {
 		return err // still owed
 	}
 	if e.restore.Swap(false) && err != nil {

@@ -123,5 +123,9 @@ func (s *sequencer) needsStandby(radio shack.RadioState) bool {
 	if s.tx.Inhibited && radio.Phase == shack.Requesting && !s.tx.readySent {
 		return false // no RF will come
 	}
-	return keyed && amplifying(amp) && s.cfg.ownsAntenna(radio.Antenna) && (s.tx.Reason.harmful() || amp.Band != radio.Band)
+	if !keyed || !amplifying(amp) || !s.cfg.ownsAntenna(radio.Antenna) {
+		return false
+	}
+	latest, _ := s.obstacle(radio, amp) // the first reason may have been a milder one
+	return s.tx.Reason.harmful() || latest.harmful() || amp.Band != radio.Band
 }

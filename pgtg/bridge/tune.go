@@ -48,6 +48,9 @@ func (e *Engine) tune(ctx context.Context) error {
 		}
 		e.hub.Update(func(s *State) { s.Tuning = true })
 		before = e.gate.view()
+		for _, m := range e.gate.matching(isRestoring) {
+			<-m.done // or it would undo the standby
+		}
 		return e.armTuner(ctx)
 	}})
 	if err != nil {
@@ -110,6 +113,7 @@ func (e *Engine) armTuner(ctx context.Context) error {
 			return fmt.Errorf("taking the amplifier out of line: %w", err)
 		}
 	}
+	e.stopTuner.Store(false)
 	return e.cfg.Tuner.StartTune(ctx)
 }
 
@@ -159,12 +163,23 @@ func (e *Engine) endTune(ctx context.Context, carrierStarted bool) {
 		})
 		e.stopCarrier.Store(err != nil)
 	}
-	if e.cfg.tunerState().Connected {
-		if err := within(e.cfg.Tuner.StopTune); err != nil && !errors.Is(err, context.DeadlineExceeded) {
-			e.note("the tuner may still be tuning", err)
-		}
+	if e.stopTuner.Store(true); e.cfg.tunerState().Connected {
+		_ = e.endTuner(ctx) // the tuner's lane tries again
 	}
 	e.gate.setTuning(false)
 	e.hub.Update(func(s *State) { s.Tuning = false })
 	e.wake.Raise()
+}
+
+// endTuner cancels the tuner's cycle, which would otherwise take the next
+// transmission for its carrier. That stays owed until the tuner has answered.
+func (e *Engine) endTuner(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, confirmWithin)
+	defer cancel()
+	err := timedOut(e.cfg.Tuner.StopTune(ctx))
+	unanswered := errors.Is(err, shack.ErrTimeout) || errors.Is(err, shack.ErrNotConnected)
+	if e.stopTuner.Store(unanswered); err != nil && !unanswered {
+		e.note("the tuner may still be tuning", err)
+	}
+	return err
 }
