@@ -4,7 +4,6 @@
 package main
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
 	"log"
@@ -12,84 +11,86 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strings"
 )
 
-// examiner is a way to catch a mutant.
+// examiner is a package whose tests should catch every mutant.
 type examiner struct {
-	name    string
-	args    func(m mutant) []string // of "go test"
-	finding *regexp.Regexp          // in its output
+	name, pkg string
+	args      func(m mutant) []string
+	finding   *regexp.Regexp // in its output
 }
 
 var examiners = []examiner{
-	{"tests", func(m mutant) []string {
-		return []string{"./" + engine, "-failfast", "-run", fmt.Sprintf(`^TestRule%d\D`, m.rule)}
+	{"tests", "./" + engine, func(m mutant) []string {
+		return []string{"-test.failfast", "-test.run", fmt.Sprintf(`^TestRule%d\D`, m.rule)}
 	}, regexp.MustCompile(`--- FAIL: (\w+)`)},
-	{"judge", func(mutant) []string {
-		return []string{"./internal/simulation", "-run", "^TestStations$", "-cycles", "100000"}
+	{"judge", "./internal/simulation", func(mutant) []string {
+		return []string{"-cycles", "50000"}
 	}, regexp.MustCompile(`(seed \d+ broke rule .*)`)},
 }
 
 func main() {
 	by := flag.String("by", "", `only "tests" or only the "judge"`)
-	rule := flag.Int("rule", 0, "only this rule")
 	flag.Parse()
-	tried, missed := 0, 0
-	for _, m := range mutants {
-		for _, e := range examiners {
-			if *by != "" && *by != e.name || *rule != 0 && *rule != m.rule {
-				continue
-			}
-			finding, err := m.examine(e)
-			if err != nil {
-				log.Fatal(err)
-			}
-			if tried++; finding == "" {
-				finding, missed = "MISSED", missed+1
-			}
-			fmt.Printf("rule %2d  %-52s %s: %s\n", m.rule, m.name, e.name, finding)
+	var chosen []examiner
+	for _, e := range examiners {
+		if *by == "" || *by == e.name {
+			chosen = append(chosen, e)
 		}
 	}
-	if missed > 0 || tried == 0 {
-		log.Fatalf("%d of %d missed", missed, tried)
+	if chosen == nil {
+		log.Fatalf(`-by %q: want "tests" or "judge"`, *by)
+	}
+	for _, e := range chosen {
+		if err := e.examine(); err != nil {
+			log.Fatalf("%s: %v", e.name, err)
+		}
 	}
 }
 
-// source returns the mutant's file with the change made.
-func (m mutant) source(root string) (string, error) {
-	text, err := os.ReadFile(filepath.Join(root, m.file))
-	if n := strings.Count(string(text), m.from); err == nil && n != 1 {
-		err = fmt.Errorf("%s holds %q %d times", m.file, m.from, n)
-	}
-	return strings.Replace(string(text), m.from, m.to, 1), err
-}
-
-// examine returns what e finds wrong with the mutant, or nothing. A failure of
-// another kind, such as a mutant that does not compile, is an error.
-func (m mutant) examine(e examiner) (string, error) {
-	source, err := m.source(".")
+// examine prints what e finds wrong with each mutant, and fails if it misses one.
+func (e examiner) examine() error {
+	dir, err := os.MkdirTemp("", "mutants")
 	if err != nil {
-		return "", err
-	}
-	dir, err := os.MkdirTemp("", "mutant")
-	if err != nil {
-		return "", err
+		return err
 	}
 	defer os.RemoveAll(dir)
-	changed, overlay := filepath.Join(dir, "changed.go"), filepath.Join(dir, "overlay.json")
-	replace, _ := json.Marshal(struct{ Replace map[string]string }{map[string]string{m.file: changed}}) // strings always encode
-	for path, content := range map[string][]byte{changed: []byte(source), overlay: replace} {
-		if err := os.WriteFile(path, content, 0o600); err != nil {
-			return "", err
+	overlay, err := writeOverlay(dir)
+	if err != nil {
+		return err
+	}
+	program := filepath.Join(dir, "test.exe")
+	if out, err := exec.Command("go", "test", "-c", "-vet=off", "-overlay", overlay, "-o", program, e.pkg).CombinedOutput(); err != nil {
+		return fmt.Errorf("%w\n%s", err, out)
+	}
+	run := func(m mutant, chosen string) ([]byte, error) {
+		cmd := exec.Command(program, e.args(m)...)
+		cmd.Env = append(os.Environ(), "MUTANT="+chosen)
+		return cmd.CombinedOutput()
+	}
+	missed := 0
+	for _, m := range mutants {
+		out, err := run(m, m.name)
+		finding := "MISSED"
+		if found := e.finding.FindSubmatch(out); found != nil {
+			finding = string(found[1])
+		} else if missed++; err != nil {
+			return fmt.Errorf("%s: %w\n%s", m.name, err, out)
+		}
+		fmt.Printf("rule %2d  %-50s %s: %s\n", m.rule, m.name, e.name, finding)
+	}
+	// A finding proves nothing unless the engine passes as it is.
+	tried := map[string]bool{}
+	for _, m := range mutants {
+		if args := fmt.Sprint(e.args(m)); !tried[args] {
+			tried[args] = true
+			if out, err := run(m, ""); err != nil {
+				return fmt.Errorf("the engine fails as it is: %w\n%s", err, out)
+			}
 		}
 	}
-	out, err := exec.Command("go", append([]string{"test", "-vet=off", "-overlay", overlay}, e.args(m)...)...).CombinedOutput()
-	if err == nil {
-		return "", nil
+	if missed > 0 {
+		return fmt.Errorf("%d missed", missed)
 	}
-	if found := e.finding.FindSubmatch(out); found != nil {
-		return string(found[1]), nil
-	}
-	return "", fmt.Errorf("%s: %w\n%s", m.name, err, out)
+	return nil
 }

@@ -9,10 +9,11 @@ import (
 )
 
 func TestEveryRuleHasAMutantThatFitsTheSource(t *testing.T) {
+	_, err := sources(testenv.Root(t))
+	assert.NoError(t, err)
 	rules := map[int]bool{}
 	for _, m := range mutants {
-		_, err := m.source(testenv.Root(t))
-		assert.NoError(t, err, m.name)
+		assert.Contains(t, m.to, "BROKEN", m.name)
 		rules[m.rule] = true
 	}
 	assert.Len(t, rules, 10)

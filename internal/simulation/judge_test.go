@@ -46,9 +46,9 @@ type judge struct {
 	// How long the radio takes to tell of its PTT, its band, and a tune carrier.
 	hearPTT, hearBand, hearCarrier time.Duration
 	// move is how long it takes to have a relay moved.
-	move  time.Duration
-	downs spans
-	found []violation
+	move           time.Duration
+	downs, standby spans
+	found          []violation
 }
 
 type violation struct {
@@ -80,8 +80,11 @@ func newJudge(p plan, r *record) *judge {
 		j.keyOut = j.ampOut
 	case relay:
 		j.keyOut = r.keyLog.outages()
+	case pin:
+		j.keyOut = r.keyLog.mishaps[drop].longer(retry)
 	}
 	j.downs = j.while(func(h hardware) bool { return h.Down })
+	j.standby = j.while(func(h hardware) bool { return !h.Operate })
 	return j
 }
 

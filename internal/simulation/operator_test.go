@@ -209,7 +209,7 @@ func (o *operator) tune() {
 	}
 	o.ask(tuneCommand, "tune", o.engine.Tune)
 	switch n := o.dice.IntN(12); {
-	case n == 0 && o.tuneTime > tuneLimit:
+	case n%6 == 0 && o.tuneTime > tuneLimit:
 		time.Sleep(tuneLimit + time.Second)
 	case n < 3:
 		time.Sleep(between(o.dice, 0, 200*ms))
@@ -251,6 +251,11 @@ func (o *operator) rebootAmplifier() {
 }
 
 func (o *operator) spoilLink() {
+	if o.key == pin && o.dice.IntN(4) == 0 {
+		s := span{o.now(), o.now() + between(o.dice, 10*ms, 700*ms)}
+		o.note(func() { o.keyLog.mishaps[drop] = append(o.keyLog.mishaps[drop], s) }, "the pin fails for %v", s.to-s.from)
+		return
+	}
 	w, m := pick(o.dice, o.wires...), mishap(o.dice.IntN(int(mishaps)))
 	// TCP has checksums, so only what comes from a serial line is garbled.
 	if serial := w == o.ampWire || w == o.tunerWire || w == o.radioWire && o.radio == rigctld; m >= noise && !serial {
@@ -278,6 +283,9 @@ func (o *operator) restart() {
 	}
 	o.err = errors.Join(o.err, o.halt())
 	time.Sleep(pause)
+	if o.key == pin { // opening a pin sets it low
+		o.setKeyLine(false)
+	}
 	end()
 	o.boot()
 	o.needsMending()

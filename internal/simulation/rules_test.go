@@ -26,8 +26,12 @@ func (j *judge) keyThenRF() {
 		switch {
 		case j.waits() && is.Key && !was.Key && was.driven() && is.Operate:
 			// Barefoot RF is allowed once a link is known to be down, and its last words may yet arrive.
-			if !j.givenUp(at) && !j.crossed(asked, at) && !j.done(asked-ampPoll, at, operateButton) {
+			if !j.givenUp(at) && !j.radioLog.closed.touch(asked, at) && !j.crossed(asked, at) && !j.done(asked-ampPoll, at, operateButton) {
 				j.blame(1, at, "the key closed under RF")
+			}
+		case j.waits() && j.key != wired && is.RF && !was.RF && !is.Keyed && is.Operate && is.covered() && !is.Carrier:
+			if j.undisturbed(at) && j.inDoubt(asked, at) {
+				j.blame(1, at, "RF began before the key was confirmed")
 			}
 		case j.waits() && is.amplifying() && !was.RF && !is.onBand():
 			unseen := j.done(asked, at, bandChange) || j.done(asked-ampPoll, at, bandButton, operateButton, reboot) || j.ampLog.mishaps[lies].touch(asked-retry, at)
@@ -46,6 +50,19 @@ func (j *judge) keyThenRF() {
 			}
 		}
 	})
+}
+
+// inDoubt reports whether the amplifier was long known to be in operate, and
+// neither its link nor the key's can have been known to be down.
+func (j *judge) inDoubt(asked, at time.Duration) bool {
+	since := asked - retry - quiet
+	for _, l := range []*linkLog{&j.ampLog, &j.keyLog} {
+		long := slices.DeleteFunc(slices.Clone(l.mishaps[stall]), func(s span) bool { return min(s.to, at)-s.from < rejoin })
+		if slices.Concat(l.closed, l.mishaps[noise], l.mishaps[lies], long).touch(since, at) {
+			return false
+		}
+	}
+	return !j.done(since, at, reboot, fault, tuneCommand) && !j.standby.touch(since, at)
 }
 
 // givenUp reports whether a stall that was long enough to end the key's link ends at t.
@@ -74,7 +91,8 @@ func (j *judge) getsOnTheAir() {
 	need := j.hearPTT + 2*j.move + 30*ms + j.lead + j.keyDelay
 	ready := func(h hardware) bool { return h.Operate && h.covered() && !h.Carrier }
 	for _, s := range j.while(func(h hardware) bool { return h.Down && !h.amplifying() && ready(h) }) {
-		if by := s.from + need; by < s.to && j.inOrder(by) && !j.ampOut.touch(j.heardKeyDown(by)-ampPoll, by) && !j.wiredTooLate(by) {
+		if by := s.from + need; by < s.to && j.inOrder(by) && !j.ampOut.touch(j.heardKeyDown(by)-ampPoll, by) && !j.wiredTooLate(by) &&
+			!j.done(s.from, by, dialTurn) {
 			rule := 1
 			if j.slowObservers {
 				rule = 10
@@ -104,8 +122,13 @@ func (j *judge) getsOnTheAir() {
 
 // inOrder reports whether nothing but the amplifier's link could have upset the transmission at t.
 func (j *judge) inOrder(t time.Duration) bool {
+	return j.undisturbed(t) && (j.key != relay && j.key != pin || !j.keyOut.touch(j.heardKeyDown(t), t))
+}
+
+// undisturbed is inOrder but for the key.
+func (j *judge) undisturbed(t time.Duration) bool {
 	asked := j.heardKeyDown(t)
-	return !j.radioOut.touch(asked, t) && (j.key != relay || !j.keyOut.touch(asked, t)) && (!j.kat500 || !j.tunerOut.touch(asked, t)) &&
+	return !j.radioOut.touch(asked, t) && (!j.kat500 || !j.tunerOut.touch(asked, t)) &&
 		!j.done(asked, t, bandChange, stop) && !j.done(asked-ampPoll, t, bandButton, operateButton, fault, reboot, tuneCommand) &&
 		!j.done(asked-j.hearPTT-j.move, t, standbyCommand) && !j.switching(asked, t) && !j.contested(asked, t) && !j.at(asked).Tuning && !j.mayBeBlocked(t) &&
 		(j.waits() || !j.at(asked-j.hearCarrier).Carrier) && j.at(asked).Carrier == j.at(t).Carrier
@@ -116,9 +139,12 @@ func (j *judge) switching(asked, t time.Duration) bool {
 	return j.done(asked-j.hearPTT, asked+j.hearPTT, command, operateCommand) || !j.at(asked-j.move-15*ms).Operate && j.at(t).Operate
 }
 
-// contested reports whether the amplifier undid a command before it could be read
+// contested reports whether a command was lost, or undone before it could be read
 // back, so that the software still waits for it.
 func (j *judge) contested(asked, t time.Duration) bool {
+	if j.ampLog.mishaps[noise].touch(asked-patience, t) || j.tunerLog.mishaps[noise].touch(asked-patience, t) {
+		return true
+	}
 	return slices.ContainsFunc(slices.Concat(j.did[operateButton], j.did[bandButton], j.did[fault]), func(s span) bool {
 		if s.from > t || s.from < asked-patience {
 			return false
@@ -255,7 +281,7 @@ func (j *judge) follows() {
 	// After a mishap a command may be waited for, and then repeated.
 	const again = 3 * time.Second
 	j.mustEnd(5, "a device is not on the transmit frequency", astray, j.hearBand+j.settle()+ampPoll+grace+j.tail,
-		j.radioOut, j.ampOut.longer(again), j.keyOut, j.tunerOut.longer(again), chosen, j.did[tuneCommand], j.did[bandChange], j.did[dialTurn])
+		j.radioOut, j.ampOut.longer(again), j.keyOut, j.tunerOut.longer(again), chosen, j.did[tuneCommand], j.while(func(h hardware) bool { return h.Tuning }).longer(again), j.did[bandChange], j.did[dialTurn])
 }
 
 // settle is how long a new band must last before ExpertSDR is believed.
@@ -284,6 +310,11 @@ func (j *judge) keysOnlyWhenAsked() {
 
 // tuneEnds is rule 7's end of the carrier.
 func (j *judge) tuneEnds() {
+	for _, s := range j.while(func(h hardware) bool { return h.Tuning }) {
+		if by := given(s.from, patience, j.did[tuneCommand], j.tunerOut); by < s.to && !j.done(s.from-longHop, by, stop) {
+			j.blame(7, by, "the tuner is left waiting for a carrier")
+		}
+	}
 	j.mustEnd(7, "the carrier outlasts its limit", j.while(func(h hardware) bool { return h.Carrier }), tuneLimit+trip, j.radioOut)
 	for _, c := range j.while(func(h hardware) bool { return h.Carrier && h.RF }) {
 		if !j.ownCarrier(c.from) {
@@ -309,7 +340,7 @@ func (j *judge) ownCarrier(t time.Duration) bool {
 // returnsToOperate checks that a standby of the software's own is undone, and no other.
 func (j *judge) returnsToOperate() {
 	busy := j.while(func(h hardware) bool { return h.Down || h.Tuning || !h.covered() || !h.onBand() })
-	for _, s := range j.while(func(h hardware) bool { return !h.Operate }) {
+	for _, s := range j.standby {
 		by := given(s.from, j.hearBand+j.settle()+2*ampPoll+j.block, busy, j.radioOut, j.keyOut, j.tunerOut, j.did[tuneCommand], j.did[bandChange])
 		if by < s.to && !j.done(s.from-ampPoll, by, operateButton, fault, standbyCommand, stop) && !j.ampOut.touch(s.from, by) {
 			j.blame(7, by, "the amplifier is left in standby")

@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"log/slog"
@@ -181,10 +182,16 @@ func (s *station) setKeyLine(on bool) {
 	s.ampSim.SetKeyLine(on)
 }
 
-// keyPin is a plain output pin.
+// keyPin is a plain output pin. It has no link, but can fail for a while.
 type keyPin struct{ *station }
 
 func (p keyPin) Set(_ context.Context, on bool) error {
+	p.mu.Lock()
+	broken := p.keyLog.mishaps[drop].touch(p.now(), p.now())
+	p.mu.Unlock()
+	if broken {
+		return errors.New("input/output error")
+	}
 	p.setKeyLine(on)
 	return nil
 }
