@@ -36,6 +36,7 @@ var rules = []rule{
 	{`internal/jsonc`, ``, `settings`},
 	{`internal/.*`, ``, ``},
 
+	{`driver`, ``, ``},
 	{`vita49`, ``, ``},
 	{`flexemu/smartsdr`, `vita49`, ``},
 	{`flexemu(/.*)?`, `vita49|flexemu|flexemu/smartsdr`, ``},
