@@ -37,7 +37,8 @@ type State struct {
 	Bridge BridgeState
 	// Meters describes the meters.
 	Meters []Meter
-	// Readings holds the latest readings by name. It is empty unless the bridge is running.
+	// Readings holds the latest readings by name, such as [AmpSWR]. It is empty
+	// unless the bridge is running, and lacks those of a device that is unreachable.
 	Readings map[string]Reading
 	// Transmitting is true while the readings are those of a transmission.
 	Transmitting bool

@@ -77,6 +77,30 @@ func (c *Client) Command(ctx context.Context, command Command) (Response, error)
 	return response, err
 }
 
+// SetOperate puts the bridge's amplifier in operate or standby, whatever its make.
+// It fails as [Client.DeviceCommand] does, or with [ErrNotFound] or [ErrNotRunning]
+// if the bridge lists no amplifier.
+func (c *Client) SetOperate(ctx context.Context, on bool) error {
+	state, digit := c.State(), 0
+	if on {
+		digit = 1
+	}
+	i := slices.IndexFunc(state.Devices, func(d Device) bool { return d.Generic().Amplifier })
+	switch {
+	case !state.Connected:
+		return shack.ErrNotConnected
+	case i < 0 && state.Bridge != Running:
+		return ErrNotRunning
+	case i < 0:
+		return fmt.Errorf("%w: the bridge has no amplifier", ErrNotFound)
+	}
+	id := state.Devices[i].ID
+	if id == KPA1500ID || id == KPA500ID {
+		return c.DeviceCommand(ctx, id, fmt.Sprintf("^OS%d;", digit))
+	}
+	return c.DeviceCommand(ctx, id, fmt.Sprintf("operate=%d", digit))
+}
+
 // DeviceCommand sends a raw command, such as "^OS1;", to a device. If the bridge
 // reports a failure, the error wraps [shack.ErrRejected] and, where one applies,
 // [ErrNotRunning], [ErrNotFound], [ReadOnlyError] or [shack.ErrNotConnected].

@@ -15,6 +15,7 @@ type Device struct {
 	// Name is for people, as in "Elecraft KPA1500".
 	Name string
 	// Values is nil if the device has reported nothing, or nothing known.
+	// [Device.Generic] reads it without regard to the model.
 	Values Values
 	// Extra holds the keys that Values lacks, and those of an unexpected type.
 	Extra map[string]json.RawMessage
