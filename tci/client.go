@@ -99,12 +99,28 @@ func (c *Client) State() State { return c.hub.Get() }
 func (c *Client) Watch(ctx context.Context) iter.Seq2[State, error] { return c.hub.Watch(ctx) }
 
 // RadioState returns the transmitter's state. TCI reports a key-down once RF is
-// on, so there is no interlock.
+// on, so there is no interlock. DriveWatts and Antenna are unknown.
 func (c *Client) RadioState() shack.RadioState { return c.State().radio() }
 
-// WatchRadio yields the transmitter's present state, then changes.
+// WatchRadio yields the transmitter's present state, then changes. Meters and
+// the receivers' other settings do not count.
 func (c *Client) WatchRadio(ctx context.Context) iter.Seq2[shack.RadioState, error] {
-	return watch.Map(c.Watch(ctx), State.radio)
+	return func(yield func(shack.RadioState, error) bool) {
+		var last shack.RadioState
+		first := true
+		for state, err := range c.Watch(ctx) {
+			radio := state.radio()
+			last.At = radio.At
+			// Errors need not be comparable, so each failed dial counts as a change.
+			if err == nil && !first && radio.Err == nil && radio == last {
+				continue
+			}
+			last, first = radio, false
+			if !yield(radio, err) {
+				return
+			}
+		}
+	}
 }
 
 func (c *Client) serve(ctx context.Context, up func()) error {

@@ -235,3 +235,25 @@ func TestDialSaysWhatIsWrong(t *testing.T) {
 	_, err = tci.Dial(ctx, mute.Addr().String(), tci.Config{})
 	assert.ErrorIs(t, err, context.DeadlineExceeded)
 }
+
+func TestWatchRadioSkipsWhatIsNotTheTransmitters(t *testing.T) {
+	play(t, tci.Config{}, func(t *testing.T, s *script) {
+		for _, text := range feed(t, "trx_count:1; vfo:0,0,14074000; modulation:0,usb; trx:0,false; ready;") {
+			s.say(text)
+		}
+		pass(time.Second)
+		seen := make(chan shack.Frequency, 16)
+		go func() {
+			for radio := range s.client.WatchRadio(t.Context()) {
+				seen <- radio.Frequency
+			}
+		}()
+		for _, text := range feed(t, "volume:-10; volume:-20; vfo:0,0,14075000; volume:-30;") {
+			pass(time.Millisecond)
+			s.say(text)
+		}
+		pass(time.Millisecond)
+		require.Len(t, seen, 2)
+		assert.Equal(t, []shack.Frequency{14074 * shack.KHz, 14075 * shack.KHz}, []shack.Frequency{<-seen, <-seen})
+	})
+}
