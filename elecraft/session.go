@@ -114,6 +114,7 @@ func (s *session) heard(name string, v value) {
 		v.copyTo(&s.facts.memory)
 	case "^FT", "FT":
 		s.tunesEnded.Add(1)
+		s.tuneAsked.Store(false)
 	}
 	delete(s.misses, name)
 	if name == s.awaited {

@@ -199,7 +199,6 @@ func (c *core[S]) startTune(ctx context.Context, tuning func(S) bool) error {
 	err = c.confirm(ctx, s, c.cfg.Timeout, c.prefix+"FT;", c.prefix+"TP", func(state S) bool {
 		return tuning(state) || s.tunesEnded.Load() != ended
 	})
-	s.tuneAsked.Store(err != nil)
 	return err
 }
 

@@ -48,3 +48,20 @@ func TestAGarbledFirmwareVersionDoesNotCostTheKeyForGood(t *testing.T) {
 		assert.True(t, b.client.Key().SwitchState().Connected)
 	})
 }
+
+func TestATuneIsStoppedEvenIfAGarbledReplySaidThatItWasOver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var garbled atomic.Bool
+		b := kpa1500(t, elecraftsim.Config{}, tap(unchanged, func(frame string) string {
+			if frame == "^TP1;" && garbled.Load() {
+				return "^TP0;"
+			}
+			return frame
+		}))
+		require.NoError(t, b.client.StartTune(t.Context()))
+		garbled.Store(true)
+		pass(time.Second)
+		require.NoError(t, b.client.StopTune(t.Context()))
+		assert.False(t, b.sim.State().Tuning)
+	})
+}
