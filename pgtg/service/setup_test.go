@@ -1,7 +1,6 @@
 package service_test
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -287,10 +286,14 @@ func TestTheLogTellsWhereToGo(t *testing.T) {
 	for radios, want := range map[int]string{0: `no settings file yet; set up the station at http://%s/setup"`, 1: `dashboard at http://%s/"`} {
 		settings := settingsOnLoopback()
 		settings.AutoStart, settings.Radios = false, []service.RadioSettings{{Type: "flex"}}[:radios]
-		var log bytes.Buffer
-		svc := runSettings(t, settings, service.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))})
+		log, err := os.Create(writeFile(t, ""))
+		require.NoError(t, err)
+		svc := runSettings(t, settings, service.Config{Logger: slog.New(slog.NewTextHandler(log, nil))})
 		svc.stop()
-		assert.Contains(t, log.String(), fmt.Sprintf(want, svc.State().Address))
+		require.NoError(t, log.Close())
+		text, err := os.ReadFile(log.Name())
+		require.NoError(t, err)
+		assert.Contains(t, string(text), fmt.Sprintf(want, svc.State().Address))
 	}
 }
 

@@ -156,6 +156,7 @@ async function load() {
   const reply = await call("");
   if (reply.error) return say($("#refusal"), sentence(reply.error), "notice bad");
   form = reply;
+  scene.lamps = []; // those of the station before a save
   draft = {radios: [], devices: [], options: {...form.values}};
   for (const list of ["radios", "devices"]) {
     const menu = $(`#${list} .add`);
