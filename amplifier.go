@@ -18,7 +18,8 @@ type AmplifierState struct {
 	Keyed bool
 	// Band is the selected band, or [NoBand] if unknown.
 	Band Band
-	// Bands are the bands that the model can work.
+	// Bands are the bands that the model can work. A driver must set them: on any
+	// other band the amplifier is told [NoBand] and is kept out of line.
 	Bands BandSet
 	// Fault names the present fault in words. It is empty if there is none.
 	Fault string
@@ -31,7 +32,8 @@ type Follower interface {
 	// Follow selects band, and the setting for f if the device has one; f is 0
 	// if only the band is known. It returns once the device's state shows the
 	// band and its relays have settled. With [NoBand] a device deselects its
-	// band if it can, and otherwise does nothing.
+	// band if it can, and otherwise does nothing. Once ctx has ended it must begin
+	// no change, as RF may have begun.
 	Follow(ctx context.Context, band Band, f Frequency) error
 }
 

@@ -3,7 +3,8 @@ package shack
 import "strings"
 
 // Mode is a kind of modulation. The set is open: a mode without a constant
-// keeps the radio's own name, in upper case. Empty means unknown.
+// keeps the radio's own name, in upper case. Empty means unknown. Thetis, for one,
+// has "CWU" and "CWL" in place of [ModeCW].
 type Mode string
 
 // The modes that most radios share.

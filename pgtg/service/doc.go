@@ -3,4 +3,5 @@
 //
 // Read a settings file with [Load], or fill in [DefaultSettings]. Then call [New]
 // and [Service.Run]. A [Driver] adds a program's own type of radio or device.
+// [Doctor] tries the links that settings name, and [Pair] pairs a PGXL or TGXL.
 package service

@@ -17,6 +17,9 @@ import (
 // one. Set NewRadio or NewDevice. They must do no I/O, since they are also called
 // to check settings. If what they return is a [shack.Runner], the station runs it,
 // and so does [Doctor]: connecting must key and switch nothing.
+//
+// Package [github.com/shackkit/shack/driver] holds a driver's state and redials,
+// and [OpenAddress] opens its port.
 type Driver struct {
 	// Type is the name in the settings, and a device's ID on the WebSocket API.
 	Type string

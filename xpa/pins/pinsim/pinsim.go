@@ -3,6 +3,9 @@
 // A [Line] or [Voltage] is a wire with both its ends: what one side sets, the
 // other reads. An [Amplifier] or [Radio] comes with its wires. None of them needs
 // running.
+//
+// Make them with [NewLine] and [NewVoltage]; [NewXPA125B] and [NewMiniPA50]; and
+// [NewYaesu], [NewSunSDR] and [NewFT817].
 package pinsim
 
 import (
