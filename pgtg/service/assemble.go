@@ -24,6 +24,9 @@ func assemble(settings Settings, around surroundings) (*station, error) {
 		}
 	}
 	b.setRules()
+	if b.amplifier != nil {
+		b.amplifier.key = b.engine.Key
+	}
 	b.meters = metersOf(b.amplifier, b.tuner)
 	b.station.engine = bridge.New(b.engine)
 	return b.station, nil

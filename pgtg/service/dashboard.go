@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"iter"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -12,17 +11,6 @@ import (
 	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
 )
-
-// mountDashboard also starts the board, which ends when Run closes the service's hub.
-func (s *Service) mountDashboard(mux *http.ServeMux) {
-	board := dashboard.New(frontPanel{backend{s}})
-	board.Mount(mux)
-	go func() {
-		if err := board.Run(context.Background()); err != nil {
-			s.log.Error("the dashboard has failed", "error", err)
-		}
-	}()
-}
 
 // frontPanel is the service as the dashboard sees it.
 type frontPanel struct{ backend }

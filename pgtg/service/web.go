@@ -8,6 +8,7 @@ import (
 	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/web"
 	"github.com/shackkit/shack/pgtg"
+	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
 )
 
 // serveWeb serves the WebSocket API and the pages on one port, behind one guard.
@@ -16,11 +17,12 @@ func (s *Service) serveWeb(ctx context.Context, ln net.Listener) error {
 	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: rules, Logger: s.log})
 	mux := http.NewServeMux()
 	mux.Handle("/", api)
-	s.mountDashboard(mux)
+	board := dashboard.New(frontPanel{backend{s}})
+	board.Mount(mux)
 	s.mountSetup(mux)
 	s.mountHealth(mux)
 	s.mountRecorder(mux)
-	return task.All(ctx, api.Run, func(ctx context.Context) error {
+	return task.All(ctx, api.Run, board.Run, func(ctx context.Context) error {
 		return web.Serve(ctx, ln, mux, web.Config{Access: rules, Logger: s.log})
 	})
 }
