@@ -23,7 +23,8 @@ func ExampleClient_SetOperate() {
 	ctx := context.Background()
 	bridge, err := pgtg.Dial(ctx, addr, pgtg.Config{})
 	if err != nil {
-		log.Fatal(err)
+		log.Print(err)
+		return
 	}
 	defer bridge.Close()
 
@@ -34,7 +35,8 @@ func ExampleClient_SetOperate() {
 
 	for state, err := range bridge.Watch(ctx) {
 		if err != nil {
-			log.Fatal(err)
+			log.Print(err)
+			return
 		}
 		if swr := state.Readings[pgtg.AmpSWR].Value; swr > 2.5 {
 			fmt.Println("SWR", swr, "so standby:", bridge.SetOperate(ctx, false))

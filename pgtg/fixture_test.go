@@ -158,6 +158,7 @@ type terminal struct {
 }
 
 func (b *bench) terminal(path string) *terminal {
+	synctest.Wait() // the server has heard of the backend's last change
 	c := &terminal{t: b.t, ws: b.mute(path), lines: make(chan string, 4096)}
 	go func() {
 		defer close(c.lines)

@@ -244,8 +244,10 @@ func TestWatchRadioSkipsWhatIsNotTheTransmitters(t *testing.T) {
 		pass(time.Second)
 		seen := make(chan shack.Frequency, 16)
 		go func() {
-			for radio := range s.client.WatchRadio(t.Context()) {
-				seen <- radio.Frequency
+			for radio, err := range s.client.WatchRadio(t.Context()) {
+				if err == nil {
+					seen <- radio.Frequency
+				}
 			}
 		}()
 		for _, text := range feed(t, "volume:-10; volume:-20; vfo:0,0,14075000; volume:-30;") {
