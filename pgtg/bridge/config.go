@@ -43,6 +43,8 @@ const (
 	barefootPatience = 60 * time.Millisecond
 	// rfGrace is how long the key outlasts RF that may still be on its way out.
 	rfGrace = 150 * time.Millisecond
+	// crossedFor is how long RF may stem from a "ready" that has been withdrawn.
+	crossedFor = time.Second
 	// retryPause follows an unkey or a standby that failed.
 	retryPause = 250 * time.Millisecond
 	// commandWithin bounds a command of the engine's own that is not on the key path.

@@ -30,6 +30,7 @@ type Engine struct {
 	ampLane     *lane         // nil without an amplifier
 	restore     atomic.Bool   // we put the amplifier in standby, and owe it operate
 	standbys    atomic.Uint64 // how often we did
+	unsure      atomic.Bool   // RF cut our return to operate short, and it may yet take effect
 	stopCarrier atomic.Bool   // we started a carrier, and owe the radio its stop
 	stopTuner   atomic.Bool   // the same for a tuner's cycle
 }

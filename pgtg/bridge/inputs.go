@@ -73,6 +73,9 @@ func (e *Engine) watchAmplifier(ctx context.Context) error {
 	return watch.Each(ctx, e.cfg.Amplifier.WatchAmplifier, func(amp shack.AmplifierState) {
 		if amp.Connected && (!amp.Powered || amp.Fault != "") {
 			e.restore.Store(false) // going to operate would clear the fault unseen
+			for _, m := range e.gate.matching(isRestoring) {
+				m.cancel(context.Canceled)
+			}
 		}
 		if amp.Connected != old.Connected || amp.Powered != old.Powered {
 			e.ampLane.forget()

@@ -15,8 +15,8 @@ import (
 // If the radio changes meanwhile, the transmission stays unprepared and the
 // next step starts over.
 func (s *sequencer) begin(radio radioView) {
-	if s.tx.active && s.tx.readySent && !s.tx.radiated {
-		s.setReady(false) // the unkey passed unseen, and may have crossed our "ready"
+	if s.tx.active { // the unkey passed unseen
+		s.withdraw(s.tx.radiated)
 	}
 	movedUnderRF := s.tx.Number == radio.keyDown && s.tx.path.Phase == shack.Transmitting && !samePath(radio.RadioState, s.tx.path)
 	s.tx = over{Transmission: Transmission{Number: radio.keyDown, Start: radio.since}, path: radio.RadioState, active: true}

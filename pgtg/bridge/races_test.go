@@ -140,3 +140,67 @@ func TestRule7ATuneWaitsForTheReturnToOperateBeforeIt(t *testing.T) {
 		s.expect(time.Second, "40 operate", "40 standby", "40 tune start", "40 carrier on", "40 ready")
 	}, wired, withTuner)
 }
+
+func TestRule1RFFromACrossedReadyDoesNotVouchForTheNext(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.radio.ptt(true, false)
+		pass(10 * ms)
+		s.radio.ptt(false, false)
+		s.expect(10*ms, "0 key on", "5 ready", "10 not-ready")
+		s.radio.ptt(true, false)
+		pass(10 * ms)
+		s.radio.hub.Update(func(r *shack.RadioState) { r.Phase = shack.Transmitting })
+		pass(10 * ms)
+		s.radio.ptt(false, false)
+		s.expect(time.Second, "0 ready", "20 not-ready", "170 key off")
+	}, func(s *station) { s.cfg.Radio = deafRadio{s.radio} })
+}
+
+func TestAFaultCallsOffTheReturnToOperate(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.slow("operate", time.Second)
+		s.radio.ptt(true, true)
+		pass(time.Second)
+		s.radio.ptt(false, false)
+		pass(10 * ms)
+		s.take()
+		s.amp.hub.Update(func(a *shack.AmplifierState) { a.Fault = "too hot" })
+		s.expect(2 * time.Second)
+	}, wired)
+}
+
+func TestRule4AReturnToOperateThatRFCutShortIsCountermanded(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.slow("operate", 20*ms)
+		s.radio.ptt(true, true)
+		pass(time.Second)
+		s.radio.ptt(false, false)
+		pass(10 * ms)
+		s.take()
+		s.radio.hub.Update(func(r *shack.RadioState) { r.Frequency, r.Band, r.Phase = f40, shack.Band40m, shack.Transmitting })
+		s.expect(time.Second, "0 standby")
+	}, noInterlock, wired)
+}
+
+func TestRule8TheBlockAlsoStopsACarrierThatIsNotYetReported(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		s.radio.ptt(true, false)
+		pass(2 * time.Second)
+		s.take()
+		s.radio.ptt(true, false)
+		pass(time.Second)
+		assert.Contains(t, s.take(), "0 carrier off")
+	}, noInterlock, func(s *station) { s.cfg.TXLimit = time.Second })
+}
+
+func TestRule4ATuneJustAfterRFWaitsForTheFrequencyThatWasHeld(t *testing.T) {
+	scenario(t, func(_ *testing.T, s *station) {
+		s.transmit()
+		s.radio.tune(f20 + 50*shack.KHz)
+		s.slow("key off!", 10*ms)
+		s.slow("tuner", 20*ms)
+		s.radio.ptt(false, false)
+		s.startTune()
+		s.expect(time.Second, "10 key off", "30 tuner 14250", "30 standby", "30 tune start", "30 carrier on", "30 ready")
+	}, withTuner)
+}

@@ -44,6 +44,7 @@ type sequencer struct {
 	key          keyLevel
 	inherited    bool
 	keyedAt      time.Time
+	crossedAt    time.Time // when a "ready" last went unused
 	releaseAt    time.Time // no unkey or standby before this
 	blockedUntil time.Time
 }
@@ -155,9 +156,7 @@ func (s *sequencer) finish(radio radioView) {
 	if s.tx.active {
 		s.tx.active = false
 		hold := s.cfg.KeyTail
-		if s.tx.readySent && (!radio.radiated || radio.keyDown != s.tx.Number) && radio.Connected {
-			// A "ready" that came too late would let the next request through unasked.
-			s.setReady(false)
+		if radio.Connected && s.withdraw(radio.radiated && radio.keyDown == s.tx.Number) {
 			hold = max(hold, rfGrace)
 		}
 		if s.tx.Reason != InLine {
@@ -178,6 +177,20 @@ func (s *sequencer) finish(radio radioView) {
 	}
 	s.endCarrier(radio)
 	s.gate.open(radio.keyDown)
+}
+
+// withdraw takes back a "ready" that may have crossed the unkey, as it would let
+// the next request through unasked. RF shows that it came in time, unless an
+// earlier one may have caused that RF.
+func (s *sequencer) withdraw(radiated bool) bool {
+	if !s.tx.readySent || radiated && s.tx.Start.Sub(s.crossedAt) > crossedFor {
+		return false
+	}
+	if !radiated {
+		s.crossedAt = time.Now()
+	}
+	s.setReady(false)
+	return true
 }
 
 // endCarrier makes up for a carrier stop that a lost link swallowed.

@@ -18,6 +18,7 @@ func (e *Engine) standBy(ctx context.Context) error {
 		return errNoStandby
 	}
 	e.standbys.Add(1)
+	e.unsure.Store(false)
 	e.restore.Store(e.cfg.amplifierState().Fault == "")
 	return control.SetOperate(ctx, false)
 }
@@ -44,6 +45,7 @@ func (e *Engine) restoreOperate(ctx context.Context) error {
 	}
 	standbys := e.standbys.Load()
 	err := control.SetOperate(ctx, true)
+	e.unsure.Store(err != nil && e.standbys.Load() == standbys && errors.Is(context.Cause(ctx), shack.ErrTransmitting))
 	if e.standbys.Load() != standbys || err != nil && (errors.Is(err, shack.ErrNotConnected) || errors.Is(context.Cause(ctx), shack.ErrTransmitting)) {
 		return err // still owed
 	}

@@ -81,7 +81,8 @@ func (s *sequencer) cut(radio radioView) {
 		s.setReady(false)
 	}
 	if s.tx.Reason == TXLimit {
-		if carrier, ok := s.cfg.Radio.(shack.Carrier); ok && radio.Tuning {
+		// A radio that does not wait may tell of its carrier only after its RF.
+		if carrier, ok := s.cfg.Radio.(shack.Carrier); ok && (radio.Tuning || !radio.Interlocked && time.Since(radio.since) < rfGrace) {
 			_ = s.urgently(func(ctx context.Context) error { return carrier.SetCarrier(ctx, false) }) // PTT is next
 		}
 		if transmitter, ok := s.cfg.Radio.(shack.Transmitter); ok {
@@ -119,6 +120,7 @@ func (s *sequencer) keepOut(radio shack.RadioState) bool {
 // link fails us.
 func (s *sequencer) needsStandby(radio shack.RadioState) bool {
 	amp := s.cfg.amplifierState()
+	amp.Operate = amp.Operate || s.unsure.Load() && s.restore.Load()
 	keyed := s.cfg.wired() || s.key != keyOff || amp.Keyed || s.tx.Reason == WrongBand && !s.tx.wasInLine
 	if s.tx.Inhibited && radio.Phase == shack.Requesting && !s.tx.readySent {
 		return false // no RF will come

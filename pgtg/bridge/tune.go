@@ -32,6 +32,7 @@ func (e *Engine) Tune(ctx context.Context) error {
 }
 
 func (e *Engine) tune(ctx context.Context) error {
+	e.awaitUnkey(ctx) // until then the lanes are held
 	if err := e.awaitLanes(ctx); err != nil {
 		return err
 	}
@@ -48,8 +49,8 @@ func (e *Engine) tune(ctx context.Context) error {
 		}
 		e.hub.Update(func(s *State) { s.Tuning = true })
 		before = e.gate.view()
-		for _, m := range e.gate.matching(isRestoring) {
-			<-m.done // or it would undo the standby
+		for _, m := range e.gate.matching(func(m *move) bool { return m.lane != nil }) {
+			<-m.done // or it would undo the standby, or move under the carrier
 		}
 		return e.armTuner(ctx)
 	}})
