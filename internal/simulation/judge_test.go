@@ -43,6 +43,8 @@ type judge struct {
 	*record
 	// When the software could not count on hearing or reaching each part.
 	radioOut, ampOut, keyOut, tunerOut spans
+	// unpolled runs from a change made at the amplifier until a poll has shown it.
+	unpolled spans
 	// How long the radio takes to tell of its PTT, its band, and a tune carrier.
 	hearPTT, hearBand, hearCarrier time.Duration
 	// move is how long it takes to have a relay moved.
@@ -82,6 +84,9 @@ func newJudge(p plan, r *record) *judge {
 		j.keyOut = r.keyLog.outages()
 	case pin:
 		j.keyOut = r.keyLog.mishaps[drop].longer(retry)
+	}
+	for _, s := range slices.Concat(r.did[bandButton], r.did[operateButton], r.did[reboot]) {
+		j.unpolled = append(j.unpolled, span{s.from, given(s.to, ampPoll, j.ampOut)})
 	}
 	j.downs = j.while(func(h hardware) bool { return h.Down })
 	j.standby = j.while(func(h hardware) bool { return !h.Operate })

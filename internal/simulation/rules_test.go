@@ -34,7 +34,7 @@ func (j *judge) keyThenRF() {
 				j.blame(1, at, "RF began before the key was confirmed")
 			}
 		case j.waits() && is.amplifying() && !was.RF && !is.onBand():
-			unseen := j.done(asked, at, bandChange) || j.done(asked-ampPoll, at, bandButton, operateButton, reboot) || j.ampLog.mishaps[lies].touch(asked-retry, at)
+			unseen := j.done(asked, at, bandChange) || j.unpolled.touch(asked, at) || j.ampLog.mishaps[lies].touch(asked-retry, at)
 			outOfReach := j.hasWire() && (j.ampOut.touch(asked, at) || j.radioLog.closed.longer(greeting).touch(asked, at)) || j.key == both
 			if !unseen && !outOfReach && !j.crossed(asked, at) && !j.stuck(asked, at) {
 				j.blame(1, at, "RF began with the amplifier on another band")
@@ -92,7 +92,7 @@ func (j *judge) getsOnTheAir() {
 	ready := func(h hardware) bool { return h.Operate && h.covered() && !h.Carrier }
 	for _, s := range j.while(func(h hardware) bool { return h.Down && !h.amplifying() && ready(h) }) {
 		if by := s.from + need; by < s.to && j.inOrder(by) && !j.ampOut.touch(j.heardKeyDown(by)-ampPoll, by) && !j.wiredTooLate(by) &&
-			!j.done(s.from, by, dialTurn) {
+			!j.done(s.from-j.move-readBack, by, dialTurn) {
 			rule := 1
 			if j.slowObservers {
 				rule = 10
@@ -113,7 +113,7 @@ func (j *judge) getsOnTheAir() {
 	}
 	j.changes(func(at time.Duration, was, is hardware) {
 		since := j.heardKeyDown(at-j.hearPTT) - ampPoll
-		if is.Key && !was.Key && !(is.Operate && is.covered()) && j.inOrder(at) && !j.ampOut.touch(since, at) && j.at(since).Operate == is.Operate &&
+		if is.Key && !was.Key && (!is.Operate || !is.covered()) && j.inOrder(at) && !j.ampOut.touch(since, at) && j.at(since).Operate == is.Operate &&
 			!j.done(since, at, bandChange, operateCommand) {
 			j.blame(2, at, "the amplifier was keyed for a barefoot transmission")
 		}
@@ -136,7 +136,7 @@ func (j *judge) undisturbed(t time.Duration) bool {
 
 // switching reports whether a client's command, or the return to operate, was under way at a key-down.
 func (j *judge) switching(asked, t time.Duration) bool {
-	return j.done(asked-j.hearPTT, asked+j.hearPTT, command, operateCommand) || !j.at(asked-j.move-15*ms).Operate && j.at(t).Operate
+	return j.done(asked-j.hearPTT, j.keyDown(t).from+j.hearPTT, command, operateCommand) || j.standby.touch(asked-j.move-15*ms, t) && j.at(t).Operate
 }
 
 // contested reports whether a command was lost, or undone before it could be read
@@ -152,6 +152,11 @@ func (j *judge) contested(asked, t time.Duration) bool {
 		was, is := j.at(s.from-readBack), j.at(s.from-1)
 		return was.Operate != is.Operate || was.Amp != is.Amp || j.did[fault].touch(s.from, s.from) && !is.Operate
 	})
+}
+
+// undone returns the presses of the operate button that undid a command, which is then waited for.
+func (j *judge) undone() spans {
+	return slices.DeleteFunc(slices.Clone(j.did[operateButton]), func(s span) bool { return j.at(s.from-readBack).Operate == j.at(s.from-1).Operate })
 }
 
 // wiredTooLate reports whether RF met a wired amplifier before it had been seen on the band.
@@ -240,23 +245,30 @@ func (j *judge) nothingSwitches() {
 // leavesTheLine is the rest of rule 4, and rule 7's low power.
 func (j *judge) leavesTheLine() {
 	need := j.move + trip + j.unknownWire()
-	buttons := slices.Concat(j.did[bandButton], j.did[operateButton]).longer(ampPoll)
+	// A client's "operate" that lands under RF shows when it is read back.
+	landing := j.undone().longer(retry)
+	for _, s := range j.standby {
+		if j.done(s.to-j.move, s.to, operateCommand) {
+			landing = append(landing, span{s.to, s.to + readBack})
+		}
+	}
 	j.mustEnd(4, "the amplifier works on another band", j.while(func(h hardware) bool { return h.amplifying() && !h.onBand() }),
-		j.hearBand+need, j.radioOut, j.ampOut, j.keyOut, buttons)
+		j.hearBand+need, j.radioOut, j.ampOut, j.keyOut, j.unpolled, landing)
 	carriers := j.while(func(h hardware) bool { return h.amplifying() && h.Carrier })
-	j.mustEnd(7, "a tune carrier is amplified", carriers, max(j.hearCarrier, j.hearPTT)+need, j.radioOut, j.ampOut, j.keyOut, buttons)
+	j.mustEnd(7, "a tune carrier is amplified", carriers, max(j.hearCarrier, j.hearPTT)+need, j.radioOut, j.ampOut, j.keyOut, j.unpolled, landing)
 	if !j.waits() {
 		return
 	}
 	for _, s := range carriers {
 		asked := j.keyDown(s.from).from
-		if j.at(asked).Carrier && j.key != both && !j.at(s.from-1).RF && !buttons.touch(asked, s.from) && !j.done(asked, s.from, bandChange) &&
+		if j.at(asked).Carrier && j.key != both && !j.at(s.from-1).RF && !j.unpolled.touch(asked, s.from) && !j.done(asked, s.from, bandChange) &&
 			!slices.Concat(j.radioOut, j.ampOut, j.keyOut).touch(asked, s.from) {
 			j.blame(7, s.from, "a tune carrier began with the amplifier in line")
 		}
 	}
 	for _, f := range j.did[fault] {
-		if h, by := j.at(f.from-1), given(f.from, ampPoll, j.radioOut, j.ampOut); h.amplifying() && by == f.from+ampPoll && j.inOrder(f.from-1) &&
+		if h, by := j.at(f.from-1), given(f.from, ampPoll, j.radioOut, j.ampOut); h.amplifying() && h.onBand() && (h.Key || j.key == wired) &&
+			by == f.from+ampPoll && j.inOrder(f.from-1) &&
 			by < j.keyDown(f.from).to && j.at(by).driven() && j.at(by).Fault && !j.ampOut.touch(j.keyDown(f.from).from, by) && !h.Carrier {
 			j.blame(4, by, "RF goes on after a fault")
 		}
@@ -281,7 +293,8 @@ func (j *judge) follows() {
 	// After a mishap a command may be waited for, and then repeated.
 	const again = 3 * time.Second
 	j.mustEnd(5, "a device is not on the transmit frequency", astray, j.hearBand+j.settle()+ampPoll+grace+j.tail,
-		j.radioOut, j.ampOut.longer(again), j.keyOut, j.tunerOut.longer(again), chosen, j.did[tuneCommand], j.while(func(h hardware) bool { return h.Tuning }).longer(again), j.did[bandChange], j.did[dialTurn])
+		j.radioOut, j.ampOut.longer(again), j.keyOut, j.tunerOut.longer(again), chosen, j.undone().longer(patience),
+		j.did[tuneCommand], j.while(func(h hardware) bool { return h.Tuning }).longer(again), j.did[bandChange], j.did[dialTurn])
 }
 
 // settle is how long a new band must last before ExpertSDR is believed.
@@ -302,7 +315,7 @@ func (j *judge) keysOnlyWhenAsked() {
 		case is.Carrier && !was.Carrier, !is.Key || was.Key || late.touch(at, at):
 		case down.to < at-j.hearPTT-j.hearCarrier-trip:
 			j.blame(6, at, "the key closed without a key-down")
-		case j.radioLog.closed.touch(down.from, at):
+		case j.radioLog.closed.touch(down.from, at-trip) && down.from <= at-trip || j.radioLog.closed.touch(down.from, down.from):
 			j.blame(6, at, "the key closed for a key-down from before the link")
 		}
 	})
@@ -315,7 +328,7 @@ func (j *judge) tuneEnds() {
 			j.blame(7, by, "the tuner is left waiting for a carrier")
 		}
 	}
-	j.mustEnd(7, "the carrier outlasts its limit", j.while(func(h hardware) bool { return h.Carrier }), tuneLimit+trip, j.radioOut)
+	j.mustEnd(7, "the carrier outlasts its limit", j.while(func(h hardware) bool { return h.Carrier }), tuneLimit+trip, j.radioOut, j.did[handTune])
 	for _, c := range j.while(func(h hardware) bool { return h.Carrier && h.RF }) {
 		if !j.ownCarrier(c.from) {
 			continue

@@ -242,8 +242,10 @@ func (s *station) boot() {
 	go func() { done <- engine.Run(ctx) }()
 	if s.slowObservers {
 		s.tasks.Go(func() {
-			for range engine.Watch(ctx) {
-				<-ctx.Done()
+			for _, err := range engine.Watch(ctx) {
+				if err == nil {
+					<-ctx.Done()
+				}
 			}
 		})
 	}
