@@ -48,7 +48,7 @@ var rules = []rule{
 	// The controller's WebSocket and mDNS come along with each package that imports xpa.
 	{`xpa`, ``, `websocket|mdns`},
 	{`xpa/mqtt`, `xpa`, `mqtt|websocket|mdns`},
-	{`xpa/pins(/.*)?`, `xpa|xpa/pins`, `gpio|serial|websocket|mdns`},
+	{`xpa/pins(/.*)?`, ``, `gpio|serial`},
 	{`xpa/(civ|hermes|hardrock)(/.*)?`, `xpa|xpa/$1`, `serial`},
 	{`xpa/rigctl(/.*)?`, `xpa|xpa/rigctl`, ``},
 

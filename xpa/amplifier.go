@@ -26,7 +26,7 @@ type AmplifierConfig struct {
 // reports nothing, so its link is that of its output, and its band the one that
 // has settled. It is a [shack.Amplifier], and safe for concurrent use.
 type VoltageAmplifier struct {
-	output     VoltageOutput
+	output     shack.VoltageOutput
 	millivolts map[shack.Band]int
 	settle     time.Duration
 	hub        *watch.Hub[shack.AmplifierState]
@@ -35,7 +35,7 @@ type VoltageAmplifier struct {
 
 // NewXPA125B returns a Xiegu XPA125B, which takes 230 mV for 160 m and 230 mV
 // more for each band up to 6 m. It does no I/O; the caller runs output.
-func NewXPA125B(output VoltageOutput, cfg AmplifierConfig) *VoltageAmplifier {
+func NewXPA125B(output shack.VoltageOutput, cfg AmplifierConfig) *VoltageAmplifier {
 	return newVoltageAmplifier(output, cfg, map[shack.Band]int{
 		shack.Band160m: 230, shack.Band80m: 460, shack.Band60m: 690, shack.Band40m: 920,
 		shack.Band30m: 1150, shack.Band20m: 1380, shack.Band17m: 1610, shack.Band15m: 1840,
@@ -46,7 +46,7 @@ func NewXPA125B(output VoltageOutput, cfg AmplifierConfig) *VoltageAmplifier {
 // NewMiniPA50 returns a MiniPA50, or any amplifier that takes an FT-817's band
 // voltage, such as a Hardrock-50 in that mode. On 60 m it gets the voltage of
 // 40 m. It does no I/O; the caller runs output.
-func NewMiniPA50(output VoltageOutput, cfg AmplifierConfig) *VoltageAmplifier {
+func NewMiniPA50(output shack.VoltageOutput, cfg AmplifierConfig) *VoltageAmplifier {
 	return newVoltageAmplifier(output, cfg, map[shack.Band]int{
 		shack.Band160m: 330, shack.Band80m: 670, shack.Band60m: 1000, shack.Band40m: 1000,
 		shack.Band30m: 1330, shack.Band20m: 1670, shack.Band17m: 2000, shack.Band15m: 2330,
@@ -54,7 +54,7 @@ func NewMiniPA50(output VoltageOutput, cfg AmplifierConfig) *VoltageAmplifier {
 	})
 }
 
-func newVoltageAmplifier(output VoltageOutput, cfg AmplifierConfig, millivolts map[shack.Band]int) *VoltageAmplifier {
+func newVoltageAmplifier(output shack.VoltageOutput, cfg AmplifierConfig, millivolts map[shack.Band]int) *VoltageAmplifier {
 	var bands shack.BandSet
 	for band := range millivolts {
 		bands |= shack.BandsOf(band)
@@ -70,7 +70,7 @@ func newVoltageAmplifier(output VoltageOutput, cfg AmplifierConfig, millivolts m
 
 // Run keeps the state true to the output until ctx ends, and returns nil.
 func (a *VoltageAmplifier) Run(ctx context.Context) error {
-	err := watch.Each(ctx, a.output.WatchVoltage, func(output VoltageState) {
+	err := watch.Each(ctx, a.output.WatchVoltage, func(output shack.VoltageState) {
 		a.hub.Update(func(s *shack.AmplifierState) {
 			if !output.Connected { // a loss that is over by now must show all the same
 				s.Link, s.Band = output.Link, shack.NoBand

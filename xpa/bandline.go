@@ -17,7 +17,7 @@ const restlessSettles = 5
 // BandLineConfig holds the settings of a [BandLineRadio]. The zero value works.
 type BandLineConfig struct {
 	// PTT is the radio's key line. Without one the radio never shows a transmission.
-	PTT Input
+	PTT shack.Input
 	// Settle is how long the pins must show one band before it counts; 0 means 30 ms.
 	Settle time.Duration
 }
@@ -53,13 +53,13 @@ func (r *BandLineRadio) WatchRadio(ctx context.Context) iter.Seq2[shack.RadioSta
 // Run follows the pins until ctx ends, and returns nil. It fails if a pin is closed.
 func (r *BandLineRadio) Run(ctx context.Context) error {
 	defer func() { r.hub.Set(shack.RadioState{Link: shack.Link{At: time.Now(), Err: shack.ErrClosed}}) }()
-	group, changed, keys := task.NewGroup(ctx), task.NewSignal(), make(chan InputState)
+	group, changed, keys := task.NewGroup(ctx), task.NewSignal(), make(chan shack.InputState)
 	for _, watchPin := range r.watches {
 		group.Go(func(ctx context.Context) error { return watchPin(ctx, changed.Raise) })
 	}
 	if r.cfg.PTT != nil {
 		group.Go(func(ctx context.Context) error {
-			return watch.Each(ctx, r.cfg.PTT.WatchInput, func(s InputState) {
+			return watch.Each(ctx, r.cfg.PTT.WatchInput, func(s shack.InputState) {
 				select {
 				case keys <- s:
 				case <-ctx.Done():
@@ -71,8 +71,8 @@ func (r *BandLineRadio) Run(ctx context.Context) error {
 	return group.Wait()
 }
 
-func (r *BandLineRadio) follow(ctx context.Context, changed task.Signal, keys <-chan InputState) error {
-	key := InputState{Link: shack.Link{Connected: r.cfg.PTT == nil}}
+func (r *BandLineRadio) follow(ctx context.Context, changed task.Signal, keys <-chan shack.InputState) error {
+	key := shack.InputState{Link: shack.Link{Connected: r.cfg.PTT == nil}}
 	filter := bandFilter{settle: r.cfg.Settle}
 	timer := time.NewTimer(0)
 	defer timer.Stop()

@@ -20,30 +20,30 @@ var ft817Steps = []int{165, 500, 832, 1164, 1500, 1832, 2164, 2500, 2832, 3164, 
 
 // NewYaesu returns a Yaesu radio, from its lines BAND A, B, C and D. It does no
 // I/O; the caller runs the pins.
-func NewYaesu(lines [4]Input, cfg BandLineConfig) *BandLineRadio {
+func NewYaesu(lines [4]shack.Input, cfg BandLineConfig) *BandLineRadio {
 	return newCodedRadio(lines, cfg, yaesuBands)
 }
 
 // NewSunSDR returns a SunSDR, from its lines X6, X5, X4 and X3, which count from
 // 1 for 160 m to 11 for 6 m. It does no I/O; the caller runs the pins.
-func NewSunSDR(lines [4]Input, cfg BandLineConfig) *BandLineRadio {
+func NewSunSDR(lines [4]shack.Input, cfg BandLineConfig) *BandLineRadio {
 	return newCodedRadio(lines, cfg, slices.Collect(shack.BandRange(shack.Band160m, shack.Band6m).All()))
 }
 
 // NewFT817 returns a Yaesu FT-817 or FT-818, from its band voltage. It does no
 // I/O; the caller runs the pins.
-func NewFT817(voltage VoltageInput, cfg BandLineConfig) *BandLineRadio {
+func NewFT817(voltage shack.VoltageInput, cfg BandLineConfig) *BandLineRadio {
 	read := func() (shack.Band, shack.Link) {
 		s := voltage.VoltageState()
 		step, _ := slices.BinarySearch(ft817Steps, s.Millivolts+1)
 		return bandOfCode(yaesuBands, step), s.Link
 	}
 	return newBandLineRadio(cfg, read, func(ctx context.Context, changed func()) error {
-		return watch.Each(ctx, voltage.WatchVoltage, func(VoltageState) { changed() })
+		return watch.Each(ctx, voltage.WatchVoltage, func(shack.VoltageState) { changed() })
 	})
 }
 
-func newCodedRadio(lines [4]Input, cfg BandLineConfig, bands []shack.Band) *BandLineRadio {
+func newCodedRadio(lines [4]shack.Input, cfg BandLineConfig, bands []shack.Band) *BandLineRadio {
 	read := func() (_ shack.Band, link shack.Link) {
 		code := 0
 		for i, line := range lines {
@@ -60,7 +60,7 @@ func newCodedRadio(lines [4]Input, cfg BandLineConfig, bands []shack.Band) *Band
 	var watches []pinWatch
 	for _, line := range lines {
 		watches = append(watches, func(ctx context.Context, changed func()) error {
-			return watch.Each(ctx, line.WatchInput, func(InputState) { changed() })
+			return watch.Each(ctx, line.WatchInput, func(shack.InputState) { changed() })
 		})
 	}
 	return newBandLineRadio(cfg, read, watches...)

@@ -31,7 +31,7 @@ type ControllerConfig struct {
 	RigctlAddress string
 	// PTT is active while the radio transmits. The caller runs it. Without it, a
 	// radio's own word is taken wherever the radio has one.
-	PTT Input
+	PTT shack.Input
 	// Debounce is how long PTT must hold a level before it counts.
 	Debounce time.Duration
 	// MQTT starts with the link to the broker wanted.
@@ -61,7 +61,7 @@ type Controller struct {
 	mu       sync.Mutex // never held across I/O
 	now      view
 	sources  map[Mode]shack.RadioState
-	ptt      InputState
+	ptt      shack.InputState
 	holder   *Remote // its "setstate tx" stands
 	keyedAt  time.Time
 	reported bool // an engine is at work

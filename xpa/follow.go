@@ -34,7 +34,7 @@ func (c *Controller) followRadio(ctx context.Context, mode Mode, radio shack.Rad
 // followPTT acts on the settled level, so a bounce can delay an edge but never
 // lose it. A change of the link counts at once.
 func (c *Controller) followPTT(ctx context.Context) error {
-	var latest InputState // guarded by c.mu, as is since
+	var latest shack.InputState // guarded by c.mu, as is since
 	var since time.Time
 	settled := time.AfterFunc(time.Hour, func() {
 		c.update(func() {
@@ -44,7 +44,7 @@ func (c *Controller) followPTT(ctx context.Context) error {
 		})
 	})
 	defer settled.Stop()
-	see := func(state InputState) {
+	see := func(state shack.InputState) {
 		c.update(func() {
 			switch {
 			case c.cfg.Debounce <= 0 || !state.Connected || !latest.Connected:
@@ -56,7 +56,7 @@ func (c *Controller) followPTT(ctx context.Context) error {
 			latest = state
 		})
 	}
-	return eachOrLost(ctx, c.cfg.PTT.WatchInput, see, func(link shack.Link) { see(InputState{Link: link}) })
+	return eachOrLost(ctx, c.cfg.PTT.WatchInput, see, func(link shack.Link) { see(shack.InputState{Link: link}) })
 }
 
 // keepTime moves the two counts on, each at its own whole seconds.

@@ -20,14 +20,14 @@ func bandLineKinds() []radioKind {
 	}
 }
 
-func buildCodedRadio(newRadio func([4]xpa.Input, xpa.BandLineConfig) *xpa.BandLineRadio, order string) func(*builder, RadioSettings, *slog.Logger) (shack.Radio, error) {
+func buildCodedRadio(newRadio func([4]shack.Input, xpa.BandLineConfig) *xpa.BandLineRadio, order string) func(*builder, RadioSettings, *slog.Logger) (shack.Radio, error) {
 	return func(b *builder, entry RadioSettings, log *slog.Logger) (_ shack.Radio, err error) {
-		var lines [4]xpa.Input
+		var lines [4]shack.Input
 		if len(entry.Pins) != len(lines) {
 			return nil, mistake("pins", "has %d; expected the four inputs on %s, in that order", len(entry.Pins), order)
 		}
 		for i, spec := range entry.Pins {
-			if lines[i], err = usePin[xpa.Input](b, spec, pins.NewInput, pins.Config{}); err != nil {
+			if lines[i], err = usePin[shack.Input](b, spec, pins.NewInput, pins.Config{}); err != nil {
 				return nil, at(fmt.Sprintf("pins[%d]", i), err)
 			}
 		}
@@ -40,7 +40,7 @@ func buildFT817(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio,
 	if len(entry.Pins) != 1 {
 		return nil, mistake("pins", "has %d; expected the one iio: input on the band voltage", len(entry.Pins))
 	}
-	voltage, err := usePin[xpa.VoltageInput](b, entry.Pins[0], pins.NewVoltageInput, pins.Config{})
+	voltage, err := usePin[shack.VoltageInput](b, entry.Pins[0], pins.NewVoltageInput, pins.Config{})
 	if err != nil {
 		return nil, at("pins[0]", err)
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/link"
 	"github.com/shackkit/shack/pgtg/pigpio"
-	"github.com/shackkit/shack/xpa"
 	"github.com/shackkit/shack/xpa/pins"
 )
 
@@ -63,8 +62,8 @@ func (b *builder) output(spec string) (shack.RemoteSwitch, error) {
 }
 
 // input returns the PTT input that spec names, and has it run. A GPIO is active when grounded.
-func (b *builder) input(spec string) (xpa.Input, error) {
-	return usePin[xpa.Input](b, spec, pins.NewPTTInput, pins.Config{})
+func (b *builder) input(spec string) (shack.Input, error) {
+	return usePin[shack.Input](b, spec, pins.NewPTTInput, pins.Config{})
 }
 
 // usePin makes the pin that spec names, claims it and has it run. P must be a T.

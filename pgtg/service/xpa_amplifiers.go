@@ -33,7 +33,7 @@ func xpaAmplifierKinds() []deviceKind {
 	}
 }
 
-func (b *builder) voltageAmplifier(entry DeviceSettings, name string, model func(xpa.VoltageOutput, xpa.AmplifierConfig) *xpa.VoltageAmplifier) (*device, error) {
+func (b *builder) voltageAmplifier(entry DeviceSettings, name string, model func(shack.VoltageOutput, xpa.AmplifierConfig) *xpa.VoltageAmplifier) (*device, error) {
 	if entry.Band == "" {
 		return nil, mistake("band", "missing; expected the pin for the band voltage, such as pwm:/sys/class/pwm/pwmchip0/pwm0")
 	}
@@ -43,7 +43,7 @@ func (b *builder) voltageAmplifier(entry DeviceSettings, name string, model func
 	); err != nil {
 		return nil, err
 	}
-	output, err := usePin[xpa.VoltageOutput](b, entry.Band, pins.NewVoltageOutput, pins.Config{FullScaleMillivolts: entry.FullScaleMillivolts})
+	output, err := usePin[shack.VoltageOutput](b, entry.Band, pins.NewVoltageOutput, pins.Config{FullScaleMillivolts: entry.FullScaleMillivolts})
 	if err != nil {
 		return nil, at("band", err)
 	}

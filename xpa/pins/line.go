@@ -8,7 +8,6 @@ import (
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/serialport"
 	"github.com/shackkit/shack/internal/watch"
-	"github.com/shackkit/shack/xpa"
 )
 
 // Output is a line that keys an amplifier or works a relay. It is a
@@ -40,7 +39,7 @@ func (o *Output) WatchSwitch(ctx context.Context) iter.Seq2[shack.SwitchState, e
 
 func switchState(s state) shack.SwitchState { return shack.SwitchState{Link: s.Link, On: s.value != 0} }
 
-// Input is a line that is read. It is an [xpa.Input], and safe for concurrent use.
+// Input is a line that is read. It is an [shack.Input], and safe for concurrent use.
 type Input struct{ pin }
 
 // NewInput returns a line that is active when high or asserted, as a band line
@@ -67,14 +66,16 @@ func newInput(name string, grounding bool, cfg Config) (*Input, error) {
 }
 
 // InputState returns the present state.
-func (in *Input) InputState() xpa.InputState { return inputState(in.hub.Get()) }
+func (in *Input) InputState() shack.InputState { return inputState(in.hub.Get()) }
 
 // WatchInput yields the present state, then changes.
-func (in *Input) WatchInput(ctx context.Context) iter.Seq2[xpa.InputState, error] {
+func (in *Input) WatchInput(ctx context.Context) iter.Seq2[shack.InputState, error] {
 	return watch.Map(in.hub.Watch(ctx), inputState)
 }
 
-func inputState(s state) xpa.InputState { return xpa.InputState{Link: s.Link, Active: s.value != 0} }
+func inputState(s state) shack.InputState {
+	return shack.InputState{Link: s.Link, Active: s.value != 0}
+}
 
 // wire is an open line in electrical terms: true is high.
 type wire interface {

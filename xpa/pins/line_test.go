@@ -15,14 +15,13 @@ import (
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/testenv"
-	"github.com/shackkit/shack/xpa"
 )
 
 var (
-	_ shack.RemoteSwitch = (*Output)(nil)
-	_ xpa.Input          = (*Input)(nil)
-	_ xpa.VoltageOutput  = (*VoltageOutput)(nil)
-	_ xpa.VoltageInput   = (*VoltageInput)(nil)
+	_ shack.RemoteSwitch  = (*Output)(nil)
+	_ shack.Input         = (*Input)(nil)
+	_ shack.VoltageOutput = (*VoltageOutput)(nil)
+	_ shack.VoltageInput  = (*VoltageInput)(nil)
 )
 
 // fakeWire stands where the kernel does. It records every level that it had.

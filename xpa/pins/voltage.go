@@ -8,11 +8,10 @@ import (
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/watch"
-	"github.com/shackkit/shack/xpa"
 )
 
 // VoltageInput is a channel of an analogue-to-digital converter, read every
-// 10 ms. It is an [xpa.VoltageInput], and safe for concurrent use.
+// 10 ms. It is an [shack.VoltageInput], and safe for concurrent use.
 type VoltageInput struct{ voltage }
 
 // NewVoltageInput returns the IIO channel of that name.
@@ -28,7 +27,7 @@ func NewVoltageInput(name string, cfg Config) (*VoltageInput, error) {
 }
 
 // VoltageOutput is a filtered PWM signal or a digital-to-analogue converter. It
-// is an [xpa.VoltageOutput], and safe for concurrent use.
+// is an [shack.VoltageOutput], and safe for concurrent use.
 type VoltageOutput struct{ voltage }
 
 // NewVoltageOutput returns the PWM or IIO channel of that name. PWM runs at 30 kHz.
@@ -60,15 +59,15 @@ func (out *VoltageOutput) SetMillivolts(ctx context.Context, millivolts int) err
 type voltage struct{ pin }
 
 // VoltageState returns the present state.
-func (v *voltage) VoltageState() xpa.VoltageState { return voltageState(v.hub.Get()) }
+func (v *voltage) VoltageState() shack.VoltageState { return voltageState(v.hub.Get()) }
 
 // WatchVoltage yields the present state, then changes.
-func (v *voltage) WatchVoltage(ctx context.Context) iter.Seq2[xpa.VoltageState, error] {
+func (v *voltage) WatchVoltage(ctx context.Context) iter.Seq2[shack.VoltageState, error] {
 	return watch.Map(v.hub.Watch(ctx), voltageState)
 }
 
-func voltageState(s state) xpa.VoltageState {
-	return xpa.VoltageState{Link: s.Link, Millivolts: s.value}
+func voltageState(s state) shack.VoltageState {
+	return shack.VoltageState{Link: s.Link, Millivolts: s.value}
 }
 
 // overreach lets a 3.3 V output stand for the 3330 mV of an FT-817's 6 m.

@@ -17,7 +17,6 @@ import (
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/watch"
-	"github.com/shackkit/shack/xpa"
 )
 
 var errUnplugged = errors.New("the simulated pin is unplugged")
@@ -69,7 +68,7 @@ func (w *wire) store(s *state, value int) {
 }
 
 // Line is an on-or-off wire: a [shack.RemoteSwitch] at one end and an
-// [xpa.Input] at the other. It is safe for concurrent use.
+// [shack.Input] at the other. It is safe for concurrent use.
 type Line struct{ wire }
 
 // NewLine returns a line that is connected and off.
@@ -96,18 +95,20 @@ func (l *Line) WatchSwitch(ctx context.Context) iter.Seq2[shack.SwitchState, err
 }
 
 // InputState returns the present state of the end that is read.
-func (l *Line) InputState() xpa.InputState { return inputState(l.hub.Get()) }
+func (l *Line) InputState() shack.InputState { return inputState(l.hub.Get()) }
 
 // WatchInput yields that state, then changes.
-func (l *Line) WatchInput(ctx context.Context) iter.Seq2[xpa.InputState, error] {
+func (l *Line) WatchInput(ctx context.Context) iter.Seq2[shack.InputState, error] {
 	return watch.Map(l.hub.Watch(ctx), inputState)
 }
 
 func switchState(s state) shack.SwitchState { return shack.SwitchState{Link: s.Link, On: s.value != 0} }
-func inputState(s state) xpa.InputState     { return xpa.InputState{Link: s.Link, Active: s.value != 0} }
+func inputState(s state) shack.InputState {
+	return shack.InputState{Link: s.Link, Active: s.value != 0}
+}
 
-// Voltage is an analogue wire: an [xpa.VoltageOutput] at one end and an
-// [xpa.VoltageInput] at the other. It is safe for concurrent use.
+// Voltage is an analogue wire: an [shack.VoltageOutput] at one end and an
+// [shack.VoltageInput] at the other. It is safe for concurrent use.
 type Voltage struct{ wire }
 
 // NewVoltage returns a wire that is connected and at 0 mV.
@@ -119,13 +120,13 @@ func NewVoltage() *Voltage {
 func (v *Voltage) SetMillivolts(_ context.Context, millivolts int) error { return v.set(millivolts) }
 
 // VoltageState returns the present state.
-func (v *Voltage) VoltageState() xpa.VoltageState { return voltageState(v.hub.Get()) }
+func (v *Voltage) VoltageState() shack.VoltageState { return voltageState(v.hub.Get()) }
 
 // WatchVoltage yields the present state, then changes.
-func (v *Voltage) WatchVoltage(ctx context.Context) iter.Seq2[xpa.VoltageState, error] {
+func (v *Voltage) WatchVoltage(ctx context.Context) iter.Seq2[shack.VoltageState, error] {
 	return watch.Map(v.hub.Watch(ctx), voltageState)
 }
 
-func voltageState(s state) xpa.VoltageState {
-	return xpa.VoltageState{Link: s.Link, Millivolts: s.value}
+func voltageState(s state) shack.VoltageState {
+	return shack.VoltageState{Link: s.Link, Millivolts: s.value}
 }

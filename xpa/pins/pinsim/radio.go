@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/xpa"
 )
 
 // The bands in the order of their codes and voltage steps, from 1.
@@ -48,8 +47,8 @@ func newRadio(bands []shack.Band, byVoltage bool) *Radio {
 }
 
 // Inputs returns Lines as [xpa.NewYaesu] and [xpa.NewSunSDR] take them.
-func (r *Radio) Inputs() [4]xpa.Input {
-	return [4]xpa.Input{r.Lines[0], r.Lines[1], r.Lines[2], r.Lines[3]}
+func (r *Radio) Inputs() [4]shack.Input {
+	return [4]shack.Input{r.Lines[0], r.Lines[1], r.Lines[2], r.Lines[3]}
 }
 
 // SetBand shows a band, or code 0 for one above 6 m. The lines change one by one, as real ones do.

@@ -1,15 +1,13 @@
-package xpa
+package shack
 
 import (
 	"context"
 	"iter"
-
-	"github.com/shackkit/shack"
 )
 
 // Input is a line that is read: a radio's PTT, or one of its band lines. Package
-// pins has the real ones, and package pinsim simulated ones. A line that is
-// written is a [shack.Switch].
+// xpa/pins has the real ones, and pinsim simulated ones. A line that is
+// written is a [Switch].
 type Input interface {
 	// InputState returns the present state without I/O.
 	InputState() InputState
@@ -19,7 +17,7 @@ type Input interface {
 
 // InputState is the state of an [Input]. Every change is an edge.
 type InputState struct {
-	shack.Link
+	Link
 	// Active is true while PTT is down or a band line is 1, with the pin's
 	// polarity applied. It is false while the link is down.
 	Active bool
@@ -43,7 +41,7 @@ type VoltageOutput interface {
 
 // VoltageState is the state of a voltage. A change of Connected is an edge.
 type VoltageState struct {
-	shack.Link
+	Link
 	// Millivolts is 0 while the link is down.
 	Millivolts int
 }
