@@ -16,6 +16,9 @@ import (
 // writeTimeout is how long a peer may leave one write untaken.
 const writeTimeout = time.Second
 
+// ErrHungUp is why a link ends that the other side has closed.
+var ErrHungUp = errors.New("the device closed the link")
+
 // Conn is one open link. Its first failure closes it: an I/O error, a stuck
 // write, or too long a silence. Its methods allocate nothing unless tracing.
 type Conn struct {
@@ -56,7 +59,7 @@ func (c *Conn) Read(p []byte) (int, error) {
 	n, err := c.stream.Read(p)
 	c.trace("rx", p[:n])
 	if errors.Is(err, io.EOF) {
-		err = errors.New("the device closed the link")
+		err = ErrHungUp
 	}
 	if err != nil {
 		c.Fail(err)

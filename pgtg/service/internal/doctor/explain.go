@@ -61,7 +61,7 @@ func classify(err error, addr string) (Problem, string) {
 		return Silent, `Check that it is switched on and that no firewall drops its UDP announcements, or give its "address".`
 	case isSilence(err):
 		return Silent, "Check that the device is switched on and on this network, that the address is still its own, and that no firewall is in between."
-	case errors.Is(err, io.EOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
+	case errors.Is(err, link.ErrHungUp), errors.Is(err, io.EOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
 		return Busy, "It hung up at once, as one does that serves a single client. Close the other client, such as a running bridge or the maker's utility."
 	}
 	return Other, "Check this entry against the device's page in the manual. With -v the log shows the traffic."
