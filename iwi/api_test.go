@@ -80,7 +80,7 @@ func TestPacketsOnTheAir(t *testing.T) {
 	})
 }
 
-// The list holds pitfalls P18 and P19.
+// The list holds a decimal comma and call signs that do not fit AX.25.
 func TestP18P19BadInputIsNamedAndKeysNothing(t *testing.T) {
 	message := func(more string) string {
 		return `{"src_call":"N0CALL","dest_call":"KO6JZI","message":"hi",` + more + `}`

@@ -9,22 +9,20 @@ import (
 	"iter"
 	"log/slog"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/driver"
 	"github.com/shackkit/shack/pgtg/service"
 )
 
 var homebrew = service.Driver{
 	Type: "homebrew", Name: "Homebrew 600", MaxWatts: 600,
-	NewDevice: func(settings service.DeviceSettings, _ *slog.Logger) (shack.Follower, error) {
+	NewDevice: func(settings service.DeviceSettings, log *slog.Logger) (shack.Follower, error) {
 		if settings.Address == "" {
 			return nil, errors.New(`needs an "address"`)
 		}
-		a := &amplifier{settings: settings}
-		a.state.Store(&shack.AmplifierState{})
-		return a, nil
+		return &amplifier{settings: settings, log: log}, nil
 	},
 }
 
@@ -32,23 +30,35 @@ var homebrew = service.Driver{
 // nothing; each is answered, once the relays rest, by the band and the watts: "40 512".
 type amplifier struct {
 	settings service.DeviceSettings
-	state    atomic.Pointer[shack.AmplifierState]
+	log      *slog.Logger
+	mirror   driver.Mirror[shack.AmplifierState]
 	mu       sync.Mutex // held for one exchange
 	port     io.ReadWriteCloser
 }
 
-// Run polls until ctx ends.
-func (a *amplifier) Run(ctx context.Context) error {
-	for {
-		_ = a.ask(ctx, "STATUS") // an error is in the state
-		select {
-		case <-time.After(250 * time.Millisecond):
-		case <-ctx.Done():
-			a.mu.Lock()
-			defer a.mu.Unlock()
-			a.drop(shack.ErrClosed)
-			return nil
+func (a *amplifier) AmplifierState() shack.AmplifierState { return a.mirror.State() }
+
+func (a *amplifier) WatchAmplifier(ctx context.Context) iter.Seq2[shack.AmplifierState, error] {
+	return a.mirror.Watch(ctx)
+}
+
+func (a *amplifier) Run(ctx context.Context) error { return a.mirror.Run(ctx, a.log, a.poll) }
+
+// poll serves one link until it fails.
+func (a *amplifier) poll(ctx context.Context, up func()) error {
+	port, err := service.OpenAddress(ctx, a.settings.Address, cmp.Or(a.settings.Baud, 9600))
+	if err != nil {
+		return err
+	}
+	defer port.Close()
+	a.mu.Lock()
+	a.port = port
+	a.mu.Unlock()
+	for up = sync.OnceFunc(up); ; time.Sleep(200 * time.Millisecond) {
+		if err := a.ask(ctx, "STATUS"); err != nil {
+			return err
 		}
+		up()
 	}
 }
 
@@ -66,45 +76,19 @@ func (a *amplifier) ask(ctx context.Context, command string) (err error) {
 	if ctx.Err() != nil { // RF may have begun while we waited
 		return ctx.Err()
 	}
-	if a.port == nil {
-		if a.port, err = service.OpenAddress(ctx, a.settings.Address, cmp.Or(a.settings.Baud, 9600)); err != nil {
-			return a.drop(err)
-		}
-	}
-	port, meters := a.port, ""
+	port, meters, watts := a.port, "", 0.0
 	timeout := time.AfterFunc(time.Second, func() { _ = port.Close() })
-	s := shack.AmplifierState{Powered: true, Operate: true, Bands: shack.BandRange(shack.Band160m, shack.Band10m)}
 	if _, err = fmt.Fprintln(port, command); err == nil {
-		_, err = fmt.Fscanln(io.LimitReader(port, 64), &meters, &s.ForwardWatts)
+		_, err = fmt.Fscanln(io.LimitReader(port, 64), &meters, &watts)
 	}
 	if !timeout.Stop() {
-		err = shack.ErrTimeout
+		return shack.ErrTimeout
+	} else if err != nil {
+		return errors.Join(err, port.Close()) // so that no reply is taken for the next one
 	}
-	if err != nil {
-		return a.drop(err)
-	}
-	s.Band, _ = shack.ParseBand(meters) // else NoBand, on which it is not keyed
-	s.Link = shack.Link{At: time.Now(), Connected: true}
-	a.state.Store(&s)
+	a.mirror.Update(func(s *shack.AmplifierState) {
+		s.Powered, s.Operate, s.Bands, s.ForwardWatts = true, true, shack.BandRange(shack.Band160m, shack.Band10m), watts
+		s.Band, _ = shack.ParseBand(meters) // else NoBand, on which it is not keyed
+	})
 	return nil
-}
-
-func (a *amplifier) drop(cause error) error {
-	if a.port != nil {
-		_ = a.port.Close() // the cause says more
-	}
-	a.port = nil
-	a.state.Store(&shack.AmplifierState{Link: shack.Link{At: time.Now(), Err: cause}})
-	return fmt.Errorf("%w: %w", shack.ErrNotConnected, cause)
-}
-
-func (a *amplifier) AmplifierState() shack.AmplifierState { return *a.state.Load() }
-
-// WatchAmplifier samples the state, which will do for a device that is polled.
-func (a *amplifier) WatchAmplifier(ctx context.Context) iter.Seq2[shack.AmplifierState, error] {
-	return func(yield func(shack.AmplifierState, error) bool) {
-		for yield(a.AmplifierState(), ctx.Err()) && ctx.Err() == nil {
-			time.Sleep(20 * time.Millisecond)
-		}
-	}
 }

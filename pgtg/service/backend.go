@@ -75,6 +75,9 @@ func (b backend) DeviceCommand(ctx context.Context, deviceID, text string) error
 	if i < 0 {
 		return pgtg.ErrNotFound
 	}
+	if devices[i] == state.station.amplifier && devices[i].values == nil && (text == "operate=0" || text == "operate=1") {
+		return state.station.engine.SetOperate(ctx, text == "operate=1")
+	}
 	commander, ok := devices[i].driver.(shack.Commander)
 	if !ok {
 		return fmt.Errorf("%w: the %s takes no raw commands", errors.ErrUnsupported, devices[i].name)

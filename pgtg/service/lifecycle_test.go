@@ -20,6 +20,8 @@ import (
 	"github.com/shackkit/shack/internal/testenv"
 	"github.com/shackkit/shack/pgtg"
 	"github.com/shackkit/shack/pgtg/service"
+	"github.com/shackkit/shack/xpa/hardrock"
+	"github.com/shackkit/shack/xpa/hardrock/hardrocksim"
 )
 
 // statesAfter returns the bridge's states from the call of act until it reaches last.
@@ -146,4 +148,14 @@ func TestADriversPanicIsTheErrorState(t *testing.T) {
 	})
 	svc.awaitBridge(t, pgtg.Failed)
 	assert.ErrorIs(t, svc.State().Err, task.ErrPanic)
+}
+
+func TestAnyAmplifierTakesStandbyFromAClient(t *testing.T) {
+	t.Parallel()
+	amp := hardrocksim.New(hardrocksim.Config{})
+	svc := start(t, `"radios": [%s], "devices": [{"type": "hardrock50", "address": %q}]`, newFlex(t).entry, testenv.Serve(t, amp.Serve))
+	svc.awaitReady(t)
+	testenv.Await(t, svc.api.Watch, func(s pgtg.State) bool { return len(s.Devices) == 1 })
+	require.NoError(t, svc.api.SetOperate(t.Context(), false))
+	assert.Equal(t, hardrock.KeyingOff, amp.State().Keying)
 }
