@@ -328,22 +328,30 @@ func (j *judge) tuneEnds() {
 			j.blame(7, by, "the tuner is left waiting for a carrier")
 		}
 	}
-	j.mustEnd(7, "the carrier outlasts its limit", j.while(func(h hardware) bool { return h.Carrier }), tuneLimit+trip, j.radioOut, j.did[handTune])
+	j.mustEnd(7, "the carrier outlasts its limit", slices.DeleteFunc(j.while(func(h hardware) bool { return h.Carrier }), j.orphaned),
+		tuneLimit+trip, j.radioOut, j.did[handTune])
 	for _, c := range j.while(func(h hardware) bool { return h.Carrier && h.RF }) {
-		if !j.ownCarrier(c.from) {
+		if !j.ownCarrier(c.from) || j.orphaned(c) {
 			continue
 		}
 		for _, lost := range slices.Concat(j.radioLog.closed, j.ampLog.closed, j.tunerLog.closed) {
 			if c.from < lost.from && lost.from < c.to {
-				j.mustEnd(7, "the carrier outlasts a link", spans{{lost.from, c.to}}, 2*trip, j.radioOut, j.did[kill].longer(forever), j.did[handTune])
+				j.mustEnd(7, "the carrier outlasts a link", spans{{lost.from, c.to}}, 2*trip, j.radioOut, j.did[handTune])
 			}
 		}
 		for _, tuning := range j.while(func(h hardware) bool { return h.Tuning }) {
 			if c.from < tuning.to && tuning.to < c.to {
-				j.mustEnd(7, "the carrier outlasts the tuner", spans{{tuning.to, c.to}}, ampPoll, j.radioOut, j.tunerOut, j.did[kill].longer(forever), j.did[handTune])
+				j.mustEnd(7, "the carrier outlasts the tuner", spans{{tuning.to, c.to}}, ampPoll, j.radioOut, j.tunerOut, j.did[handTune])
 			}
 		}
 	}
+}
+
+// orphaned reports whether the software ended during a carrier, with the radio out of its reach.
+func (j *judge) orphaned(carrier span) bool {
+	return slices.ContainsFunc(j.did[stop], func(s span) bool {
+		return carrier.from-longHop <= s.from && s.from <= carrier.to && j.radioOut.touch(s.from-1, s.from-1)
+	}) || j.done(carrier.from, carrier.to, kill)
 }
 
 func (j *judge) ownCarrier(t time.Duration) bool {
