@@ -36,7 +36,7 @@ func openDevice(name string, baud int) (device, error) {
 	if runtime.GOOS == "windows" { // elsewhere this would refuse a pseudo-terminal
 		mode.InitialStatusBits = &serial.ModemOutputBits{}
 	}
-	port, err := serial.Open(name, mode)
+	port, err := openPrivate(name, mode)
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,24 @@
+package serialport
+
+import (
+	"os/exec"
+	"testing"
+
+	"github.com/creack/pty"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestAProgramThatWeStartDoesNotHoldThePort(t *testing.T) {
+	far, near, err := pty.Open()
+	require.NoError(t, err)
+	defer far.Close()
+	defer near.Close()
+	port, err := openDevice(near.Name(), 9600)
+	require.NoError(t, err)
+	defer port.Close()
+
+	held, err := exec.Command("ls", "-l", "/proc/self/fd/").Output()
+	require.NoError(t, err)
+	assert.NotContains(t, string(held), near.Name()+"\n")
+}
