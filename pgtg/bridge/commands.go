@@ -26,7 +26,7 @@ func (e *Engine) Do(ctx context.Context, cmd shack.Command) error {
 	return e.gate.pass(ctx, kind, nil, e.live(), func(ctx context.Context) error {
 		if cmd.Standby {
 			e.restore.Store(false)
-			e.gate.callOff(context.Canceled, isRestoring)
+			defer e.gate.undo(isRestoring)()
 		}
 		return task.Do(func() error { return cmd.Send(ctx) })
 	})

@@ -41,6 +41,7 @@ type gate struct {
 	tuning  bool
 	stopped bool
 	moves   []*move
+	undoing int     // moves that were called off and are being undone
 	invited []*lane // may move although the gate is shut
 	cutOff  bool    // RF came while a relay of a client's was moving
 }
@@ -161,7 +162,7 @@ func (g *gate) leave(m *move) {
 func (g *gate) commanding() bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	return slices.ContainsFunc(g.moves, func(m *move) bool { return m.kind >= restoring })
+	return g.undoing > 0 || slices.ContainsFunc(g.moves, func(m *move) bool { return m.kind >= restoring })
 }
 
 func (g *gate) wasCutOff() bool {
@@ -186,6 +187,24 @@ func (g *gate) callOff(cause error, match func(*move) bool) {
 	}
 	for _, m := range moves {
 		<-m.done
+	}
+}
+
+// undo is callOff for moves that may take effect all the same. A key-down goes on
+// waiting as if for them, until the caller has undone them and calls done.
+func (g *gate) undo(match func(*move) bool) (done func()) {
+	g.mu.Lock()
+	count := 0
+	if slices.ContainsFunc(g.moves, match) {
+		count = 1
+	}
+	g.undoing += count
+	g.mu.Unlock()
+	g.callOff(context.Canceled, match)
+	return func() {
+		g.mu.Lock()
+		defer g.mu.Unlock()
+		g.undoing -= count
 	}
 }
 

@@ -204,3 +204,19 @@ func TestRule4ATuneJustAfterRFWaitsForTheFrequencyThatWasHeld(t *testing.T) {
 		s.expect(time.Second, "10 key off", "30 tuner 14250", "30 standby", "30 tune start", "30 carrier on", "30 ready")
 	}, withTuner)
 }
+
+func TestRule4ARequestWaitsForTheStandbyThatUndoesOurOperate(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		s.startTune()
+		pass(time.Second)
+		s.slow("operate", 50*ms)
+		s.slow("standby", 30*ms)
+		s.tuner.hub.Update(func(tuner *shack.TunerState) { tuner.Tuning = false })
+		pass(10 * ms) // the return to operate is on its way
+		s.take()
+		go func() { assert.NoError(t, s.SetOperate(t.Context(), false)) }()
+		pass(ms)
+		s.radio.ptt(true, false)
+		s.expect(time.Second, "30 standby", "30 ready")
+	}, withTuner)
+}
