@@ -50,7 +50,7 @@ func TestOnlyAFailedTuneIsAFault(t *testing.T) {
 		pass(3 * time.Second)
 		assert.Empty(t, b.client.TunerState().Fault)
 
-		b.sim.SetLoad(2.5)
+		b.sim.SetAntennaSWR(2.5)
 		b.sim.SetDrive(pgxl.InputA, 10)
 		require.NoError(t, b.client.StartTune(t.Context()))
 		assert.InDelta(t, 2.5, b.client.State().SWR, 0.01)

@@ -59,13 +59,13 @@ func (s *Sim) setSlices(change func(*core.Slice)) {
 	})
 }
 
-// SetPower sets the transmit power, held within 0 to 100 W.
-func (s *Sim) SetPower(watts int) {
+// SetWatts sets the transmit power, held within 0 to 100 W.
+func (s *Sim) SetWatts(watts int) {
 	s.core.Set(func(p *core.Panel) { p.Power = min(max(watts, 0), 100) })
 }
 
-// SetTunePower sets the power of the tune carrier, held within 0 to 100 W.
-func (s *Sim) SetTunePower(watts int) {
+// SetTuneWatts sets the power of the tune carrier, held within 0 to 100 W.
+func (s *Sim) SetTuneWatts(watts int) {
 	s.core.Set(func(p *core.Panel) { p.TunePower = min(max(watts, 0), 100) })
 }
 

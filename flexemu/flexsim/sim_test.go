@@ -57,7 +57,7 @@ func TestClientFollowsThePanel(t *testing.T) {
 
 		sim.SetMode(shack.ModeCWReverse)
 		sim.SetAntenna("ANT2")
-		sim.SetPower(250)
+		sim.SetWatts(250)
 		synctest.Wait()
 		got := client.State()
 		assert.Equal(t, []any{shack.ModeCW, "ANT2", 100.0}, []any{got.Mode, got.Antenna, got.DriveWatts})

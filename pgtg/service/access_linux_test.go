@@ -166,12 +166,11 @@ func (d door) keepsTheRules(t *testing.T) {
 	assert.Equal(t, http.StatusRequestHeaderFieldsTooLarge, status)
 }
 
-// hangsUp returns what conn says until it is closed, which it must be.
-func hangsUp(t *testing.T, conn net.Conn, why string) string {
+// hangsUp reads conn until it is closed, which it must be.
+func hangsUp(t *testing.T, conn net.Conn, why string) {
 	t.Helper()
-	said, err := io.ReadAll(conn)
+	_, err := io.ReadAll(conn)
 	assert.NotErrorIs(t, err, os.ErrDeadlineExceeded, why)
-	return string(said)
 }
 
 // serves reports whether a peer is answered. On KISS, its packet is queued.

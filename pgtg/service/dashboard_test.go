@@ -41,7 +41,7 @@ func TestDashboardWorksAStation(t *testing.T) {
 	radio, amp := newFlex(t), elecraftsim.NewKPA1500(elecraftsim.Config{Operate: true, AnswersWhenOff: true})
 	radio.feed(t, amp)
 	radio.SetFrequency(14225 * shack.KHz)
-	radio.SetPower(35)
+	radio.SetWatts(35)
 	ampPort := testenv.Listen(t)
 	unplug := testenv.Go(t, func(ctx context.Context) error { return amp.Serve(ctx, ampPort) })
 	const token = `a b&c+"d`

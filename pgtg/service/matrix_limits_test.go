@@ -49,7 +49,7 @@ func TestMaxDriveWattsKeepsTheAmplifierOutOfLine(t *testing.T) {
 			watts int
 			want  bridge.Reason
 		}{{f40, 30, bridge.InLine}, {f40, 31, bridge.TooMuchDrive}, {f40, 32, bridge.TooMuchDrive}, {f40, 30, bridge.InLine}, {f15, 50, bridge.InLine}, {f15, 51, bridge.TooMuchDrive}} {
-			p.radio.flex.SetPower(step.watts)
+			p.radio.flex.SetWatts(step.watts)
 			if step.want == bridge.InLine { // otherwise it may be in standby, on our account
 				p.moveTo(step.f)
 			}

@@ -41,11 +41,11 @@ func (s *Sim) SetXIT(offset shack.Frequency) {
 // SetMode sets the mode of the receiver that transmits.
 func (s *Sim) SetMode(mode shack.Mode) { s.change(func() { s.setMode(s.tx, string(mode)) }) }
 
-// SetPower sets the transmit power, held within 0 to 100 W.
-func (s *Sim) SetPower(watts int) { s.change(func() { s.receivers[s.tx].drive = percent(watts) }) }
+// SetWatts sets the transmit power, held within 0 to 100 W.
+func (s *Sim) SetWatts(watts int) { s.change(func() { s.receivers[s.tx].drive = percent(watts) }) }
 
-// SetTunePower sets the power of the tune carrier, held within 0 to 100 W.
-func (s *Sim) SetTunePower(watts int) {
+// SetTuneWatts sets the power of the tune carrier, held within 0 to 100 W.
+func (s *Sim) SetTuneWatts(watts int) {
 	s.change(func() { s.receivers[s.tx].tuneDrive = percent(watts) })
 }
 

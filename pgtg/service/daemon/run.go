@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"log"
 	"strings"
 
@@ -39,7 +40,7 @@ func Run(ctx context.Context, cfg Config, run func(ctx context.Context) error) e
 	close(p.done)
 	select {
 	case <-p.stopping:
-		<-released // the manager has heard that the stop was meant
+		err = errors.Join(err, <-released) // the manager has heard that the stop was meant
 	default: // an exit that it has not heard of makes it restart us
 	}
 	return err

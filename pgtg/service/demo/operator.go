@@ -40,14 +40,14 @@ func operate(ctx context.Context, radio *flexsim.Sim) error {
 		r := rounds[i%len(rounds)]
 		radio.SetFrequency(r.frequency)
 		radio.SetMode(r.mode)
-		radio.SetPower(r.watts)
+		radio.SetWatts(r.watts)
 		pause(listening)
 		if r.tune && radio.Autotune() == nil { // there is no button while the bridge is stopped
 			pause(listening)
 		}
 		radio.SetPTT(ctx.Err() == nil)
 		for _, percent := range speech {
-			radio.SetPower(r.watts * percent / 100)
+			radio.SetWatts(r.watts * percent / 100)
 			pause(syllable)
 		}
 		radio.SetPTT(false)

@@ -83,14 +83,14 @@ func isSilence(err error) bool {
 }
 
 func missingAdvice(addr string) string {
-	switch scheme, _, _ := strings.Cut(addr, ":"); {
-	case scheme == "gpio":
+	switch scheme, _, _ := strings.Cut(addr, ":"); scheme {
+	case "gpio":
 		return "Check the chip and line against what gpioinfo lists."
-	case scheme == "pwm":
+	case "pwm":
 		return "Enable PWM, as by dtoverlay=pwm in a Raspberry Pi's config.txt, and check the path."
-	case scheme == "iio":
+	case "iio":
 		return "Load the converter's driver or overlay, and check the path under /sys/bus/iio/devices."
-	case scheme == "file":
+	case "file":
 		return "Check the path. One that is relative starts at the settings file's folder."
 	}
 	return "Plug the adapter in, or correct the port's name. " + listPorts()
