@@ -175,12 +175,17 @@ func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency
 	}
 	ticket := -followTickets.Add(1)
 	s.followed.Store(ticket)
+	sent := time.Now()
 	err = c.confirm(ctx, s, c.cfg.Timeout, text, c.prefix+"BN", func(state S) bool {
 		onBand, _ := where(state)
 		return onBand == band
 	})
-	if err == nil && onBand == band {
+	switch {
+	case err != nil:
+	case onBand == band:
 		err = task.Sleep(ctx, memoryTime)
+	case kHz != bandOnly: // its band button may have got there first, unseen
+		err = task.Sleep(ctx, memoryTime-time.Since(sent))
 	}
 	if err == nil {
 		s.followed.CompareAndSwap(ticket, kHz)

@@ -65,3 +65,12 @@ func TestATuneIsStoppedEvenIfAGarbledReplySaidThatItWasOver(t *testing.T) {
 		assert.False(t, b.sim.State().Tuning)
 	})
 }
+
+func TestTheTunersRelaysAreAwaitedIfTheBandButtonCameFirst(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := kpa1500(t, elecraftsim.Config{RelayLag: 20 * time.Millisecond})
+		b.sim.SetBand(shack.Band15m)
+		require.NoError(t, b.client.Follow(t.Context(), shack.Band15m, 21074*shack.KHz))
+		assert.Equal(t, 21074*shack.KHz, b.sim.State().Frequency)
+	})
+}
