@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
+	"net"
 	"net/http"
 	"strings"
 	"testing"
@@ -55,7 +57,10 @@ func serve(t *testing.T, radio iwi.Transceiver, sim *iwisim.Radio, cfg iwi.Serve
 	server, err := iwi.NewServer(radio, cfg)
 	require.NoError(t, err)
 	r := rig{T: t, server: server, sim: sim, ln: testenv.NewPipeListener()}
-	r.transport = &http.Transport{DialContext: r.ln.Dial, DisableKeepAlives: true}
+	r.transport = &http.Transport{DisableKeepAlives: true, DialContext: func(ctx context.Context, network, addr string) (net.Conn, error) {
+		conn, err := r.ln.Dial(ctx, network, addr)
+		return lingering{conn}, err
+	}}
 	r.Client = iwi.New("radio", iwi.Config{Transport: r.transport, Token: cfg.Access.Token, PollInterval: 50 * time.Millisecond})
 	var result error
 	stop := testenv.Go(t, func(ctx context.Context) error {
@@ -68,6 +73,18 @@ func serve(t *testing.T, radio iwi.Transceiver, sim *iwisim.Radio, cfg iwi.Serve
 	}
 	synctest.Wait()
 	return r
+}
+
+// lingering takes writes after the server has hung up, as a socket's buffer does.
+// Otherwise their error would race with an early refusal.
+type lingering struct{ net.Conn }
+
+func (c lingering) Write(p []byte) (int, error) {
+	n, err := c.Conn.Write(p)
+	if errors.Is(err, io.ErrClosedPipe) {
+		return len(p), nil
+	}
+	return n, err
 }
 
 // answer is a response whose body is JSON.

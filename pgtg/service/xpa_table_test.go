@@ -162,8 +162,8 @@ func tryEveryXPAMode(t *testing.T, model string) {
 				source.ptt(true)
 				awaitKeyLine(t, key, true)
 				check(t, shown)
-				now := stateIn()
-				assert.True(t, now.Transmitting)
+				stateIn() // the APIs are told after the engine, so this reading may be too early
+				now := testenv.Await(t, s.rest.Watch, func(s xpa.State) bool { return s.Transmitting })
 				assert.Equal(t, xpaBands[shown].name, now.Band)
 			}))
 		}

@@ -2,6 +2,7 @@ package rigctl_test
 
 import (
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 
@@ -17,9 +18,9 @@ func TestP6OneLostReplyAtTheStartCostsNeitherSplitNorPTT(t *testing.T) {
 	all := replies{`\chk_vfo`: "0\n", "f": "14074000\n", "m": "USB\n2400\n", "t": "1\n", "s": "1\nVFOB\n", "i": "7074000\n"}
 	for _, lose := range []string{"s", "t"} {
 		synctest.Test(t, func(t *testing.T) {
+			var lost atomic.Bool
 			c, err := rigctl.Dial(t.Context(), "rig", rigctl.Config{Open: rigtest.Script(func(request string) string {
-				if request = strings.TrimSpace(request); request == lose {
-					lose = ""
+				if request = strings.TrimSpace(request); request == lose && !lost.Swap(true) {
 					return ""
 				}
 				return all[request]
