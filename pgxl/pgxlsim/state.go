@@ -72,7 +72,9 @@ func (s *Sim) SetDrive(input pgxl.Input, watts float64) {
 }
 
 // SetAntennaSWR sets the SWR of the antenna, which is 1.2 at first. A tuner loses its match.
-func (s *Sim) SetAntennaSWR(swr float64) { s.change(func() { s.loadSWR, s.state.Matched = swr, false }) }
+func (s *Sim) SetAntennaSWR(swr float64) {
+	s.change(func() { s.loadSWR, s.state.Matched = swr, false })
+}
 
 // SetOperate presses Operate or Standby on the front panel. Standby ends a fault.
 func (s *Sim) SetOperate(on bool) { s.change(func() { s.setOperate(on) }) }
