@@ -37,7 +37,8 @@ func program(tb testing.TB, args ...string) *exec.Cmd {
 	require.NoError(tb, err)
 	cmd := exec.Command(self, args...)
 	cmd.Dir = tb.TempDir()
-	cmd.Env = append(os.Environ(), asProgram+"=1", "HOME="+cmd.Dir, "XDG_CONFIG_HOME="+cmd.Dir, "AppData="+cmd.Dir)
+	cmd.Env = append(os.Environ(), asProgram+"=1", "HOME="+cmd.Dir, "XDG_CONFIG_HOME="+cmd.Dir, "AppData="+cmd.Dir,
+		"GORACE=atexit_sleep_ms=0") // or the race detector adds a second to each exit
 	return cmd
 }
 

@@ -123,7 +123,7 @@ func (p *pairing) ptt(on bool) {
 // so. Relays that are still moving, or a slow machine, rightly cost an over.
 func (p *pairing) transmit(want bridge.Reason) {
 	p.Helper()
-	for range 4 {
+	for range 10 {
 		before, late := p.station().Transmission.Number, false
 		p.ptt(true)
 		p.await(fmt.Sprintf("a transmission that is judged %q", want), func() bool {
@@ -138,6 +138,8 @@ func (p *pairing) transmit(want bridge.Reason) {
 		}
 		p.release()
 		p.follows(p.station().Radio.Band)
+		// The engine's return to operate shows before it is done. A command behind it waits it out.
+		_ = p.api.SetOperate(p.Context(), true) // not every amplifier has a standby
 	}
 	p.Fatalf("the amplifier was late every time: %s", p.station().Transmission.Why())
 }
