@@ -41,14 +41,6 @@ func snapshotOf(s State) pgtg.Snapshot {
 	return snapshot
 }
 
-func (b backend) Start(context.Context) error {
-	return b.request(pgtg.Starting, pgtg.Starting, pgtg.Running, pgtg.Restarting)
-}
-
-func (b backend) Stop(context.Context) error {
-	return b.request(pgtg.Stopping, pgtg.Stopping, pgtg.ReadyToStart)
-}
-
 func (b backend) Restart(context.Context) error { return b.request(pgtg.Restarting) }
 
 func (b backend) Toast(ctx context.Context, text string) error {

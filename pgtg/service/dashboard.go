@@ -13,7 +13,7 @@ import (
 )
 
 // frontPanel is the service as the dashboard sees it.
-type frontPanel struct{ backend }
+type frontPanel struct{ *Service }
 
 func (p frontPanel) Station() dashboard.Station { return panelOf(p.State()) }
 

@@ -18,9 +18,41 @@ const failurePause = 5 * time.Second
 
 var errNoRadio = errors.New("no radio is configured")
 
+// Start starts the station, unless it runs, and returns once that has begun. Watch
+// for [pgtg.Running] to learn the outcome. It fails if no radio is configured, and
+// with [shack.ErrClosed] once Run has returned.
+func (s *Service) Start(context.Context) error {
+	return s.request(pgtg.Starting, pgtg.Starting, pgtg.Running, pgtg.Restarting)
+}
+
+// Stop has the station unkey and let go of its radio and devices, and returns once
+// that has begun. Watch for [pgtg.ReadyToStart] to learn of its end. The APIs stay
+// up. It fails with [shack.ErrClosed] once Run has returned.
+func (s *Service) Stop(context.Context) error {
+	return s.request(pgtg.Stopping, pgtg.Stopping, pgtg.ReadyToStart)
+}
+
+// Engine returns the engine of the running station, whose methods command the
+// amplifier and the tuner under the safety rules, also while the radio is away.
+// It fails with [pgtg.ErrNotRunning] while the station is stopped.
+//
+// Each start makes a new engine, and the old one then refuses every command, so
+// call Engine for each use. The service runs it: do not call its Run.
+func (s *Service) Engine() (*bridge.Engine, error) {
+	state := s.State()
+	if !state.live() {
+		return nil, pgtg.ErrNotRunning
+	}
+	return state.station.engine, nil
+}
+
 // request moves the service to via, and has supervise do the rest.
 func (s *Service) request(via pgtg.BridgeState, unless ...pgtg.BridgeState) (err error) {
 	s.hub.UpdateIf(func(state *State) bool {
+		if s.ended.Load() {
+			err = shack.ErrClosed
+			return false
+		}
 		if slices.Contains(unless, state.Bridge) {
 			return false
 		}

@@ -71,7 +71,8 @@ type Service struct {
 	hub      *watch.Hub[State]
 	wake     task.Signal // the supervisor's
 	started  atomic.Bool
-	given    Settings // to New
+	ended    atomic.Bool // Run has returned
+	given    Settings    // to New
 	readOnly bool
 	ears     ears
 	flight   flight
@@ -99,6 +100,7 @@ func (s *Service) Run(ctx context.Context) error {
 	}
 	defer s.flushLog()
 	defer s.hub.Close()
+	defer s.ended.Store(true)
 	settings := s.State().station.settings
 	ln, err := s.listen(ctx, settings)
 	if err != nil {

@@ -17,7 +17,7 @@ func (s *Service) serveWeb(ctx context.Context, ln net.Listener) error {
 	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: rules, Logger: s.log})
 	mux := http.NewServeMux()
 	mux.Handle("/", api)
-	board := dashboard.New(frontPanel{backend{s}})
+	board := dashboard.New(frontPanel{s})
 	board.Mount(mux)
 	s.mountSetup(mux)
 	s.mountHealth(mux)
