@@ -56,6 +56,7 @@ func TestDashboardWorksAStation(t *testing.T) {
 		t.Helper()
 		press(command)
 		tab.Await(fmt.Sprintf(`$('[data-command="%s"]').ariaPressed === "true"`, command))
+		tab.Await(`!$(".busy")`) // it may have shown as pressed before the command arrived
 	}
 
 	tab.Do(chromedp.Navigate("http://" + r.State().Address + "/?token=" + url.QueryEscape(token)))
