@@ -45,6 +45,7 @@ type model[S snapshot] struct {
 	amplifier  bool // it answers little but ^ON when off
 	bootLoader bool // when off, it takes single letters as commands
 	buffered   bool // it takes a SET while a GET is in flight
+	guarded    bool // it ignores a SET that would move a relay under RF
 }
 
 // keyer follows the session on behalf of a software key.

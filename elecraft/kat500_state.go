@@ -96,7 +96,7 @@ var (
 )
 
 var kat500Model = model[KAT500State]{
-	name: nameKAT500, rules: kat500Rules,
+	name: nameKAT500, rules: kat500Rules, guarded: true,
 	details:  []string{"RV", "SN"},
 	vital:    []string{"PS", "FLT", "BN", "BYP", "AN", "MD"},
 	status:   func(s *KAT500State) *Status { return &s.Status },

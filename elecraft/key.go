@@ -99,7 +99,7 @@ func (k *key) Set(ctx context.Context, on bool) error {
 			return oldFirmwareError(state.Firmware)
 		}
 	default:
-		err = k.set(ctx, pick(on, keyDown, keyUp))
+		err = k.set(ctx, pick(on, keyDown, keyUp), k.core.cfg.Timeout)
 	}
 	if err != nil {
 		return fmt.Errorf("%s %s: %w", nameKPA1500, pick(on, "key", "unkey"), err)
@@ -108,12 +108,12 @@ func (k *key) Set(ctx context.Context, on bool) error {
 }
 
 // set sends a key or an unkey, and waits for its own reply.
-func (k *key) set(ctx context.Context, what keyCommand) error {
+func (k *key) set(ctx context.Context, what keyCommand, wait time.Duration) error {
 	w := k.borrow()
 	defer k.giveBack(w)
 	epoch, err := k.send(ctx, w, func() (keyCommand, bool) { return what, what == keyUp || ctx.Err() == nil })
 	if err == nil {
-		w.timer.Reset(k.core.cfg.Timeout)
+		w.timer.Reset(wait)
 		select {
 		case err = <-w.done:
 		case <-w.timer.C:
@@ -191,7 +191,12 @@ func (k *key) attach(ctx context.Context, s *session) error {
 	if !owed {
 		return nil
 	}
-	return k.set(ctx, keyUp)
+	// A lost reply must not hold up the link: the amplifier is not watched meanwhile.
+	err := shack.ErrTimeout
+	for try := 0; try < tries && errors.Is(err, shack.ErrTimeout); try++ {
+		err = k.set(ctx, keyUp, replyWait)
+	}
+	return err
 }
 
 // detach releases the key as the session ends.

@@ -49,6 +49,7 @@ type session struct {
 	mu      sync.Mutex
 	awaited string
 	misses  map[string]int // by name, since the last reply
+	strays  map[string]int // replies still due to exchanges that were called off
 	facts   facts
 	queries []*query
 }
@@ -65,7 +66,8 @@ func newSession(ctx context.Context, conn *link.Conn) (_ *session, end func()) {
 	life, cancel := context.WithCancelCause(ctx)
 	s := &session{
 		conn: conn, life: life, turn: make(chan struct{}, 1), timer: time.NewTimer(time.Hour),
-		writing: make(chan struct{}, 1), doubts: make(chan func(), 4), answered: task.NewSignal(), misses: map[string]int{},
+		writing: make(chan struct{}, 1), doubts: make(chan func(), 4), answered: task.NewSignal(),
+		misses: map[string]int{}, strays: map[string]int{},
 	}
 	s.filling.Store(true)
 	s.dead = time.AfterFunc(silenceLimit, func() { cancel(s.silence()) })
@@ -116,9 +118,24 @@ func (s *session) heard(name string, v value) {
 		s.tunesEnded.Add(1)
 		s.tuneAsked.Store(false)
 	}
+	if s.strays[name] > 0 { // it tells of the time before the present exchange
+		s.strays[name]--
+		return
+	}
 	delete(s.misses, name)
 	if name == s.awaited {
+		clear(s.strays) // replies keep their order, so these are lost
 		s.answered.Raise()
+	}
+}
+
+// abandon keeps the reply to an exchange, if it is still due, from ending the next.
+func (s *session) abandon(name string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.misses[name] > 0 {
+		s.misses[name]--
+		s.strays[name]++
 	}
 }
 
@@ -204,6 +221,7 @@ func (s *session) exchange(ctx context.Context, set, get, name string, wait time
 	case <-s.life.Done():
 		return s.lost()
 	case <-ctx.Done():
+		s.abandon(name)
 		return ctx.Err()
 	}
 }

@@ -60,11 +60,17 @@ func (c *core[S]) set(ctx context.Context, text, name string, done func(S) bool)
 	return c.confirm(ctx, s, c.cfg.Timeout, text, name, done)
 }
 
+// confirm is set on a given session, with a time limit of its own.
 func (c *core[S]) confirm(ctx context.Context, s *session, limit time.Duration, text, name string, done func(S) bool) error {
+	return c.insist(ctx, s, limit, 0, text, name, done)
+}
+
+// insist is confirm that, unless again is 0, repeats text after that long without effect.
+func (c *core[S]) insist(ctx context.Context, s *session, limit, again time.Duration, text, name string, done func(S) bool) error {
 	bounded, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	var err error
-	unsent, answered := text, false
+	unsent, answered, sent := text, false, time.Now()
 	if c.buffered && text != "" {
 		unsent, err = "", s.write(bounded, []byte(text))
 	}
@@ -75,6 +81,9 @@ func (c *core[S]) confirm(ctx context.Context, s *session, limit time.Duration, 
 		}
 		if !errors.Is(err, errUnsent) {
 			unsent = ""
+		}
+		if again > 0 && time.Since(sent) >= again {
+			unsent, sent = text, time.Now()
 		}
 		answered = answered || err == nil
 		if err = unlessMissed(err); err == nil {
@@ -176,7 +185,11 @@ func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency
 	ticket := -followTickets.Add(1)
 	s.followed.Store(ticket)
 	sent := time.Now()
-	err = c.confirm(ctx, s, c.cfg.Timeout, text, c.prefix+"BN", func(state S) bool {
+	var again time.Duration
+	if c.guarded { // RF too short for the radio to report may have cost the command
+		again = replyWait
+	}
+	err = c.insist(ctx, s, c.cfg.Timeout, again, text, c.prefix+"BN", func(state S) bool {
 		onBand, _ := where(state)
 		return onBand == band
 	})

@@ -74,3 +74,38 @@ func TestTheTunersRelaysAreAwaitedIfTheBandButtonCameFirst(t *testing.T) {
 		assert.Equal(t, 21074*shack.KHz, b.sim.State().Frequency)
 	})
 }
+
+func TestAKAT500IsToldAgainOfABandThatItIgnoredUnderRF(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := kat500(t, elecraftsim.Config{})
+		b.sim.SetDrive(20, 21074*shack.KHz)
+		time.AfterFunc(15*time.Millisecond, func() { b.sim.SetDrive(0, 0) })
+		began := time.Now()
+		require.NoError(t, b.client.Follow(t.Context(), shack.Band15m, 21074*shack.KHz))
+		assert.Equal(t, 21074*shack.KHz, b.sim.State().Frequency)
+		assert.Less(t, time.Since(began), 300*time.Millisecond)
+	})
+}
+
+func TestALostReplyToTheUnkeyOfANewLinkDoesNotHoldItUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var garble atomic.Bool
+		b := kpa1500(t, elecraftsim.Config{}, tap(unchanged, func(frame string) string {
+			if frame == "^RX;" && garble.Swap(false) {
+				return "^\xffX;"
+			}
+			return frame
+		}))
+		require.NoError(t, b.client.Key().Set(t.Context(), true))
+		b.cable.Unplug(true)
+		pass(time.Millisecond)
+		garble.Store(true)
+		b.cable.Unplug(false)
+		for garble.Load() {
+			pass(10 * time.Millisecond)
+		}
+		pass(300 * time.Millisecond)
+		assert.True(t, b.client.State().Connected)
+		assert.False(t, b.sim.State().SoftwareKey)
+	})
+}
