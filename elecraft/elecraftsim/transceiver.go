@@ -7,9 +7,7 @@ import (
 	"net"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/internal/accept"
 	"github.com/shackkit/shack/internal/rigsim"
-	"github.com/shackkit/shack/internal/watch"
 )
 
 // TransceiverConfig holds the settings of a [Transceiver]. The zero value works.
@@ -22,7 +20,7 @@ type TransceiverConfig struct {
 // transmits it answers "busy" to a change of frequency, mode or split. It is safe
 // for concurrent use.
 type Transceiver struct {
-	panel *rigsim.Panel
+	panel *rigsim.Panel[TransceiverState]
 	menu  map[string]string // settings that change nothing else; under the panel's lock
 }
 
@@ -32,7 +30,7 @@ func NewTransceiver(cfg TransceiverConfig) *Transceiver {
 	if cfg.AutoInfo {
 		s.menu["AI"] = "2"
 	}
-	s.panel = rigsim.New(s.announce)
+	s.panel = rigsim.New[TransceiverState](s.handle, s.announce)
 	return s
 }
 
@@ -65,29 +63,27 @@ func (s *Transceiver) SetPTT(on bool) { s.panel.SetPTT(on) }
 
 // OnRF adds a function that is called at the instant when RF starts or ends,
 // before any client is told. It must be quick, and may call no method but State.
-func (s *Transceiver) OnRF(f func(TransceiverState)) {
-	s.panel.OnRF(func(o rigsim.Output) { f(TransceiverState(o)) })
-}
+func (s *Transceiver) OnRF(f func(TransceiverState)) { s.panel.OnRF(f) }
 
 // State returns the present state.
-func (s *Transceiver) State() TransceiverState { return TransceiverState(s.panel.Output()) }
+func (s *Transceiver) State() TransceiverState { return s.panel.State() }
 
 // Watch yields the present state, then changes.
 func (s *Transceiver) Watch(ctx context.Context) iter.Seq2[TransceiverState, error] {
-	return watch.Map(s.panel.Watch(ctx), func(o rigsim.Output) TransceiverState { return TransceiverState(o) })
+	return s.panel.Watch(ctx)
 }
 
 // Serve serves up to 16 clients on ln until ctx ends, then closes ln and returns nil.
 func (s *Transceiver) Serve(ctx context.Context, ln net.Listener) error {
-	return accept.Serve(ctx, ln, rigsim.MaxClients, s.handle)
+	return s.panel.Serve(ctx, ln)
 }
 
 // ServeConn serves one client until it leaves or ctx ends, then closes conn.
 func (s *Transceiver) ServeConn(ctx context.Context, conn io.ReadWriteCloser) error {
-	return accept.One(ctx, conn, s.handle)
+	return s.panel.ServeConn(ctx, conn)
 }
 
 // Open returns an in-memory connection to the radio, whatever the address.
 func (s *Transceiver) Open(context.Context, string) (io.ReadWriteCloser, error) {
-	return rigsim.Pipe(s.handle), nil
+	return s.panel.Open(), nil
 }

@@ -23,7 +23,7 @@ var catModes = []shack.Mode{
 var catFixed = map[string]string{"ID": "017", "OM": " A-F-------02", "RVM": "02.95", "FR": "0", "BW$": "0270"}
 
 func (s *Transceiver) handle(ctx context.Context, conn io.ReadWriteCloser) error {
-	return s.panel.Serve(ctx, conn, link.NewFrames(conn, ";", 256).Next, func(k *rigsim.Knobs, request string) string {
+	return s.panel.Converse(ctx, conn, link.NewFrames(conn, ";", 256).Next, func(k *rigsim.Knobs, request string) string {
 		request = strings.ToUpper(strings.TrimSpace(request))
 		if reply := s.get(*k, request); reply != "" || request == "" {
 			return reply
@@ -54,10 +54,10 @@ func (s *Transceiver) get(k rigsim.Knobs, name string) string {
 		value = strconv.Itoa(digit(k.Split))
 	case "IF":
 		sign := '-'
-		if k.XIT > 0 {
+		if k.Offset > 0 {
 			sign = '+'
 		}
-		value = fmt.Sprintf("%011d     %c%04d0%d 00%d%d00%d001 ", k.A, sign, max(k.XIT, -k.XIT), digit(k.XIT != 0), digit(k.PTT), mode, digit(k.Split))
+		value = fmt.Sprintf("%011d     %c%04d0%d 00%d%d00%d001 ", k.A, sign, max(k.Offset, -k.Offset), digit(k.XIT), digit(k.PTT), mode, digit(k.Split))
 	}
 	if value == "" {
 		return ""

@@ -20,7 +20,7 @@ const (
 )
 
 func (s *Sim) handle(ctx context.Context, conn io.ReadWriteCloser) error {
-	return s.panel.Serve(ctx, conn, civframe.Frames(conn), func(k *rigsim.Knobs, request string) (out string) {
+	return s.panel.Converse(ctx, conn, civframe.Frames(conn), func(k *rigsim.Knobs, request string) (out string) {
 		f := civframe.Parse(request)
 		if s.cfg.Echo {
 			out = f.Encode()

@@ -38,7 +38,7 @@ func init() {
 // next command for it. An unknown one gets no reply.
 func (s *Sim) handle(ctx context.Context, conn io.ReadWriteCloser) error {
 	var words []string
-	return s.panel.Serve(ctx, conn, link.NewFrames(conn, " \r\n", maxLine).Next, func(k *rigsim.Knobs, word string) string {
+	return s.panel.Converse(ctx, conn, link.NewFrames(conn, " \r\n", maxLine).Next, func(k *rigsim.Knobs, word string) string {
 		if word == "" {
 			return ""
 		}

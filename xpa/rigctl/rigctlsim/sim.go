@@ -12,9 +12,7 @@ import (
 	"net"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/internal/accept"
 	"github.com/shackkit/shack/internal/rigsim"
-	"github.com/shackkit/shack/internal/watch"
 )
 
 // Config holds the settings of a [Sim]. The zero value is a plain rigctld.
@@ -30,11 +28,15 @@ type Config struct {
 // real one, PTT stays on when a client leaves. It is safe for concurrent use.
 type Sim struct {
 	cfg   Config
-	panel *rigsim.Panel
+	panel *rigsim.Panel[State]
 }
 
 // New returns a server.
-func New(cfg Config) *Sim { return &Sim{cfg: cfg, panel: rigsim.New(nil)} }
+func New(cfg Config) *Sim {
+	s := &Sim{cfg: cfg}
+	s.panel = rigsim.New[State](s.handle, nil)
+	return s
+}
 
 // State is the simulated hardware. Every change is an edge, but for Frequency
 // within its band.
@@ -62,27 +64,23 @@ func (s *Sim) SetPTT(on bool) { s.panel.SetPTT(on) }
 
 // OnRF adds a function that is called at the instant when RF starts or ends,
 // before any client is told. It must be quick, and may call no method but State.
-func (s *Sim) OnRF(f func(State)) { s.panel.OnRF(func(o rigsim.Output) { f(State(o)) }) }
+func (s *Sim) OnRF(f func(State)) { s.panel.OnRF(f) }
 
 // State returns the present state.
-func (s *Sim) State() State { return State(s.panel.Output()) }
+func (s *Sim) State() State { return s.panel.State() }
 
 // Watch yields the present state, then changes.
-func (s *Sim) Watch(ctx context.Context) iter.Seq2[State, error] {
-	return watch.Map(s.panel.Watch(ctx), func(o rigsim.Output) State { return State(o) })
-}
+func (s *Sim) Watch(ctx context.Context) iter.Seq2[State, error] { return s.panel.Watch(ctx) }
 
 // Serve serves up to 16 clients on ln until ctx ends, then closes ln and returns nil.
-func (s *Sim) Serve(ctx context.Context, ln net.Listener) error {
-	return accept.Serve(ctx, ln, rigsim.MaxClients, s.handle)
-}
+func (s *Sim) Serve(ctx context.Context, ln net.Listener) error { return s.panel.Serve(ctx, ln) }
 
 // ServeConn serves one client until it leaves or ctx ends, then closes conn.
 func (s *Sim) ServeConn(ctx context.Context, conn io.ReadWriteCloser) error {
-	return accept.One(ctx, conn, s.handle)
+	return s.panel.ServeConn(ctx, conn)
 }
 
 // Open returns an in-memory connection to the radio, whatever the address.
 func (s *Sim) Open(context.Context, string) (io.ReadWriteCloser, error) {
-	return rigsim.Pipe(s.handle), nil
+	return s.panel.Open(), nil
 }
