@@ -87,5 +87,8 @@ type Due struct{ at time.Time }
 // Now reports whether the query is due.
 func (d *Due) Now() bool { return !time.Now().Before(d.at) }
 
+// Before reports whether the query falls due before another.
+func (d *Due) Before(other Due) bool { return d.at.Before(other.at) }
+
 // In makes the query due after a pause.
 func (d *Due) In(pause time.Duration) { d.at = time.Now().Add(pause) }

@@ -174,3 +174,20 @@ func FuzzSimulator(f *testing.F) {
 		require.True(t, strings.Contains(input, "\x1c\x00\x01\xfd") || !sim.State().RF)
 	})
 }
+
+func TestSlowPollsStarveNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		sim := civsim.New(civsim.Config{NoTransceive: true})
+		c, err := civ.Dial(t.Context(), "radio:1", civ.Config{Open: sim.Open, PollInterval: time.Second})
+		require.NoError(t, err)
+		defer c.Close()
+		for _, mode := range []shack.Mode{shack.ModeCW, shack.ModeAM} {
+			f := c.State().Frequency + shack.MHz
+			sim.SetFrequency(f)
+			sim.SetMode(mode)
+			time.Sleep(2100 * time.Millisecond)
+			assert.Equal(t, f, c.State().TXFrequency)
+			assert.Equal(t, mode, c.State().Mode)
+		}
+	})
+}

@@ -76,7 +76,7 @@ func (s *session) Poll(ctx context.Context) (err error) {
 	}
 	was, other := s.state, s.other
 	switch {
-	case s.tuning.Now():
+	case s.tuning.Now() && !s.mode.Before(s.tuning): // or slow polls would never reach the mode
 		err = s.readTuning(ctx)
 	case s.mode.Now():
 		err = s.readMode(ctx)
