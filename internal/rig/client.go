@@ -134,12 +134,14 @@ func (c *Client[S, P]) serve(ctx context.Context, up func()) error {
 		}
 		w := newWire(link.NewConn(stream, 0, c.cfg.Logger))
 		read := func() error { return w.read(c.cfg.Frames(w.conn)) }
+		reopen := false // kept apart, as a peer that hangs up replaces the error
 		err = w.conn.Serve(ctx, read, func(ctx context.Context) error {
 			for {
 				session = c.cfg.Session(w, session)
 				err := c.attend(ctx, w, session, up)
+				reopen = errors.Is(err, ErrReopen)
 				// Silence must not close a serial port: opening it again would pulse RTS and DTR.
-				if ctx.Err() != nil || w.conn.Err() != nil || c.dialled || errors.Is(err, ErrReopen) || !link.IsSerial(c.cfg.Addr) {
+				if ctx.Err() != nil || w.conn.Err() != nil || c.dialled || reopen || !link.IsSerial(c.cfg.Addr) {
 					return err
 				}
 				if c.down(err) {
@@ -151,7 +153,7 @@ func (c *Client[S, P]) serve(ctx context.Context, up func()) error {
 				w.Drain(func(string) {})
 			}
 		})
-		if !errors.Is(err, ErrReopen) || ctx.Err() != nil {
+		if !reopen || errors.Is(err, task.ErrPanic) || ctx.Err() != nil {
 			return err
 		}
 	}

@@ -2,7 +2,7 @@
 // through an SDR program that speaks part of its protocol.
 //
 // Make a [Client] with [New] or [Dial]. It is a [shack.Radio] that reports the
-// transmit frequency under split, and a [shack.Transmitter]. Package
+// transmit frequency under split and XIT, and a [shack.Transmitter]. Package
 // [github.com/shackkit/shack/xpa/rigctl/rigctlsim] simulates a server.
 package rigctl
 
@@ -42,7 +42,8 @@ type State struct {
 	shack.Link
 	// Frequency is that of the VFO being listened to, or 0 if unknown.
 	Frequency shack.Frequency
-	// TXFrequency is the transmit frequency, or 0 if unknown.
+	// TXFrequency is the transmit frequency, or 0 if unknown. Split is applied, and
+	// XIT if the server tells both its offset and whether it is on.
 	TXFrequency shack.Frequency
 	// Split is true if the radio transmits on another VFO.
 	Split bool

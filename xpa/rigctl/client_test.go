@@ -44,7 +44,7 @@ type server struct{ sync.Map }
 
 func dial(t *testing.T, differences replies) (*rigctl.Client, *server) {
 	t.Helper()
-	all := replies{`\chk_vfo`: "0\n", "f": "14074000\n", "m": "USB\n2400\n", "t": "0\n", "s": "0\nVFOA\n"}
+	all := replies{`\chk_vfo`: "0\n", "f": "14074000\n", "m": "USB\n2400\n", "t": "0\n", "s": "0\nVFOA\n", "z": "RPRT -11\n"}
 	maps.Copy(all, differences)
 	s := &server{}
 	for request, reply := range all {

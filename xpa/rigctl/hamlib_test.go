@@ -53,7 +53,13 @@ func TestP6RealRigctld(t *testing.T) {
 			s = await(t, c, func(s rigctl.State) bool { return s.TXFrequency == 7074000 })
 			assert.EqualValues(t, 14074000, s.Frequency)
 			assert.Equal(t, shack.Band40m, c.RadioState().Band)
+			server.Ask("Z" + vfo + " -1200")
+			server.Ask("U" + vfo + " XIT 1")
+			await(t, c, func(s rigctl.State) bool { return s.TXFrequency == 7072800 })
 			server.Ask("S" + vfo + " 0 VFOA")
+			await(t, c, func(s rigctl.State) bool { return s.TXFrequency == 14072800 })
+			server.Ask("U" + vfo + " XIT 0")
+			require.Equal(t, "-1200", server.Ask("z"+vfo), "the offset outlasts the switch")
 			await(t, c, func(s rigctl.State) bool { return s.TXFrequency == 14074000 })
 
 			require.NoError(t, c.SetPTT(ctx, true))

@@ -31,11 +31,26 @@ func (s *session) Poll(ctx context.Context) error {
 		return nil
 	case !before && s.state.Transmitting:
 		return s.readTuning(ctx)
-	case s.mode.Now():
-		return s.readMode(ctx)
-	case s.tuning.Now():
-		return s.readTuning(ctx)
 	}
+	return s.readDue(ctx)
+}
+
+// readDue gives the tuning at least every other turn, and the rest to whichever
+// has waited longer, so that none starves when polls are far apart.
+func (s *session) readDue(ctx context.Context) error {
+	other, read := s.mode, s.readMode
+	if s.xit.offered && s.xit.due.Before(other) {
+		other, read = s.xit.due, s.readXIT
+	}
+	switch {
+	case s.tuning.Now() && (s.tuningNext || !other.Now()):
+		s.tuningNext = false
+		return s.readTuning(ctx)
+	case other.Now():
+		s.tuningNext = true
+		return read(ctx)
+	}
+	s.tuningNext = false
 	return nil
 }
 

@@ -24,8 +24,10 @@ type session struct {
 	passband passband
 	broken   error // once set, replies can no longer be matched to commands
 
-	state                    State
+	state                    State // without XIT
 	splitWorks               bool
+	xit                      xit
+	tuningNext               bool // something else had the last turn
 	ptt, split, tuning, mode rig.Due
 }
 
@@ -38,7 +40,13 @@ const (
 	passbandMissing
 )
 
-func (s *session) State() State { return s.state }
+func (s *session) State() State {
+	state := s.state
+	if state.TXFrequency != 0 {
+		state.TXFrequency = max(state.TXFrequency+s.xit.offset, 0)
+	}
+	return state
+}
 
 // Take drops a line that nobody asked for, unless it shows that replies lag.
 func (s *session) Take(line string) {
@@ -64,7 +72,7 @@ func (s *session) Start(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return s.probeXIT(ctx)
 }
 
 // vital reports whether an amplifier depends on the command: PTT and split.

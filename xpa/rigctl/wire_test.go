@@ -129,7 +129,10 @@ func FuzzReply(f *testing.F) {
 	f.Fuzz(func(t *testing.T, line string) {
 		hz, err := parseHertz(line)
 		require.True(t, hz >= 0 && hz <= 1e12)
+		offset, offsetErr := parseOffset(line)
+		require.LessOrEqual(t, max(offset, -offset), maxOffset)
 		if _, report := parseReport(line); report {
+			require.Error(t, offsetErr)
 			_, flagErr := parseFlag(line)
 			require.True(t, err != nil && flagErr != nil && !parseVFOMode(line), "a report was read as a value")
 		}
@@ -138,7 +141,7 @@ func FuzzReply(f *testing.F) {
 }
 
 func FuzzSimulator(f *testing.F) {
-	f.Add("F 7074000.6\nf\nM USB\nf\nS 1 VFOB I 1e9 i T 3 t \\chk_vfo\n", false)
+	f.Add("F 7074000.6\nf\nM USB\nf\nS 1 VFOB I 1e9 i T 3 t \\chk_vfo Z -5 z U XIT 1 u XIT\n", false)
 	f.Add("f\nt\nT currVFO 1\nv\n", true)
 	f.Fuzz(func(t *testing.T, input string, vfo bool) {
 		sim := rigctlsim.New(rigctlsim.Config{VFOMode: vfo})

@@ -15,13 +15,17 @@ import (
 )
 
 const (
-	maxLine = 1024
-	done    = "RPRT 0\n"
-	invalid = "RPRT -1\n"
+	maxLine     = 1024
+	done        = "RPRT 0\n"
+	invalid     = "RPRT -1\n"
+	unavailable = "RPRT -11\n"
 )
 
 // arguments counts what each command takes, the VFO aside.
-var arguments = map[string]int{"f": 0, "F": 1, "m": 0, "M": 2, "t": 0, "T": 1, "s": 0, "S": 2, "i": 0, "I": 1, "v": 0, `\chk_vfo`: 0}
+var arguments = map[string]int{
+	"f": 0, "F": 1, "m": 0, "M": 2, "t": 0, "T": 1, "s": 0, "S": 2, "i": 0, "I": 1,
+	"z": 0, "Z": 1, "u": 1, "U": 2, "v": 0, `\chk_vfo`: 0,
+}
 
 var (
 	modes     = []string{"USB", "LSB", "CW", "CWR", "RTTY", "RTTYR", "AM", "FM", "WFM", "PKTUSB", "PKTLSB", "PKTFM"}
@@ -53,7 +57,7 @@ func (s *Sim) handle(ctx context.Context, conn io.ReadWriteCloser) error {
 		}
 		defer func() { words = words[:0] }()
 		switch {
-		case s.cfg.Receiver && (!known || strings.ContainsAny(name, "tTiIS")):
+		case s.cfg.Receiver && (!known || strings.ContainsAny(name, "tTiISzZuU")):
 			return "RPRT 1\n"
 		case !known:
 			return ""
@@ -75,13 +79,24 @@ func (s *Sim) answer(k *rigsim.Knobs, name string, args []string) string {
 	case "f":
 		return fmt.Sprintf("%d\n", k.A)
 	case "i":
-		return fmt.Sprintf("%d\n", k.Output().Frequency)
+		return fmt.Sprintf("%d\n", k.TXVFO())
 	case "m":
 		return cmp.Or(modeNames[k.Mode], string(k.Mode), "None") + "\n2400\n"
 	case "t":
 		return choose(k.PTT, "1\n", "0\n")
 	case "s":
 		return choose(k.Split, "1\nVFOB\n", "0\nVFOA\n")
+	case "z":
+		return fmt.Sprintf("%d\n", k.Offset)
+	case "u":
+		return choose(args[0] == "XIT", choose(k.XIT, "1\n", "0\n"), unavailable)
+	case "U":
+		if args[0] != "XIT" {
+			return unavailable
+		}
+		return flag(&k.XIT, args[1])
+	case "Z":
+		return tune(&k.Offset, args[0])
 	case "F":
 		return tune(&k.A, args[0])
 	case "I":

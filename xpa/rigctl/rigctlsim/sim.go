@@ -20,7 +20,7 @@ type Config struct {
 	// VFOMode makes commands take a VFO first, as "rigctld --vfo" does.
 	VFOMode bool
 	// Receiver answers as Gqrx and SDR++ do: "RPRT 1" for every error, and for
-	// PTT and the split frequency.
+	// PTT, XIT and the split frequency.
 	Receiver bool
 }
 
@@ -43,7 +43,7 @@ func New(cfg Config) *Sim {
 type State struct {
 	// RF is true while the radio radiates.
 	RF bool
-	// Frequency is the transmit frequency, with split applied.
+	// Frequency is the transmit frequency, with split and XIT applied.
 	Frequency shack.Frequency
 	// Mode is the transmit mode.
 	Mode shack.Mode
@@ -55,6 +55,9 @@ func (s *Sim) SetFrequency(f shack.Frequency) { s.panel.SetFrequency(f) }
 
 // SetSplit transmits on VFO B at tx. With 0 it turns split off.
 func (s *Sim) SetSplit(tx shack.Frequency) { s.panel.SetSplit(tx) }
+
+// SetXIT sets the transmit offset. 0 turns it off.
+func (s *Sim) SetXIT(offset shack.Frequency) { s.panel.SetXIT(offset) }
 
 // SetMode sets the mode.
 func (s *Sim) SetMode(mode shack.Mode) { s.panel.SetMode(mode) }
