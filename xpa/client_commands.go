@@ -71,9 +71,9 @@ func (c *Client) SetRigMode(ctx context.Context, name string) error {
 	return c.set(ctx, "setrigmode", name, checkRigMode(name), func(s State) bool { return s.RigMode == name })
 }
 
-// SetTransmitting keys or unkeys the amplifier, in [ModeHTTP]. A key-down that
+// SetPTT keys or unkeys the amplifier, in [ModeHTTP]. A key-down that
 // fails is followed by an unkey, and an unkey is sent even if ctx has ended.
-func (c *Client) SetTransmitting(ctx context.Context, on bool) error {
+func (c *Client) SetPTT(ctx context.Context, on bool) error {
 	return c.key(ctx, "setstate", on, "tx", "rx", func(s State) bool { return s.Transmitting })
 }
 
@@ -87,7 +87,7 @@ func (c *Client) SetRigctlMode(ctx context.Context, name string) error {
 	return c.set(ctx, "setrigctlmode", name, checkRigMode(name), nil)
 }
 
-// SetRigctlPTT keys or unkeys the rig, in [ModeRigctl], with the care of [Client.SetTransmitting].
+// SetRigctlPTT keys or unkeys the rig, in [ModeRigctl], with the care of [Client.SetPTT].
 func (c *Client) SetRigctlPTT(ctx context.Context, on bool) error {
 	return c.key(ctx, "setrigctlptt", on, "1", "0", func(s State) bool { return s.BlockSeconds == 0 && s.Band != 0 })
 }

@@ -27,10 +27,10 @@ func TestClientWorksTheController(t *testing.T) {
 		require.ErrorIs(t, c.SetBand(ctx, 20), xpa.ErrWrongMode)
 		require.ErrorIs(t, c.CheckRigctl(ctx), shack.ErrRejected)
 		require.NoError(t, c.SetMode(ctx, xpa.ModeHTTP))
-		require.ErrorContains(t, c.SetTransmitting(ctx, true), "band is not set")
+		require.ErrorContains(t, c.SetPTT(ctx, true), "band is not set")
 		for _, err := range []error{
 			c.SetHybrid(ctx, true), c.SetHybrid(ctx, false), c.SetMQTT(ctx, true), c.SetBand(ctx, 40),
-			c.SetFrequency(ctx, 21074*shack.KHz), c.SetRigMode(ctx, "USB"), c.SetTransmitting(ctx, true),
+			c.SetFrequency(ctx, 21074*shack.KHz), c.SetRigMode(ctx, "USB"), c.SetPTT(ctx, true),
 		} {
 			require.NoError(t, err)
 		}
@@ -40,7 +40,7 @@ func TestClientWorksTheController(t *testing.T) {
 		}, c.State())
 		ended, cancel := context.WithCancel(ctx)
 		cancel()
-		require.NoError(t, c.SetTransmitting(ended, false))
+		require.NoError(t, c.SetPTT(ended, false))
 		assert.False(t, d.State().Transmitting, "P2")
 
 		for _, err := range []error{
@@ -78,7 +78,7 @@ func TestP3ClientSeesThroughTheBoardsEcho(t *testing.T) {
 	assert.Equal(t, xpa.State{Link: c.State().Link, Mode: xpa.ModeHTTP, Band: 20, RigMode: "USB", BlockSeconds: 42, MQTT: true}, c.State())
 	require.ErrorIs(t, c.SetBand(t.Context(), 2), shack.ErrInvalid)
 	require.ErrorIs(t, c.SetMode(t.Context(), xpa.ModeRigctl), shack.ErrRejected)
-	require.ErrorIs(t, c.SetTransmitting(t.Context(), true), shack.ErrRejected)
+	require.ErrorIs(t, c.SetPTT(t.Context(), true), shack.ErrRejected)
 	require.NoError(t, c.Close())
 	mu.Lock()
 	defer mu.Unlock()

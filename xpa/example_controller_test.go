@@ -52,8 +52,8 @@ func ExampleController() {
 		return
 	}
 	defer client.Close()
-	fmt.Println(client.SetTransmitting(ctx, true))
-	fmt.Println(client.SetFrequency(ctx, 14074*shack.KHz), client.SetTransmitting(ctx, true))
+	fmt.Println(client.SetPTT(ctx, true))
+	fmt.Println(client.SetFrequency(ctx, 14074*shack.KHz), client.SetPTT(ctx, true))
 	for s, err := range hardware.Watch(ctx) {
 		if err == nil && s.Keyed {
 			fmt.Println("keyed on", s.Band, "at", s.Millivolts, "mV")

@@ -72,7 +72,7 @@ func (c *Controller) liveState() liveMessage {
 		"mqtt": enabledWord(v.MQTT), "amplifier": c.cfg.Amplifier, "why": v.station.Why,
 		"rigctl": either(v.rigAddr == "", "", c.rigName()), "problem": either(v.Err == nil, "", fmt.Sprint(v.Err)),
 	}}
-	for _, reading := range v.Readings() {
+	for _, reading := range v.readings() {
 		m.Values[reading.Name] = reading.Value
 	}
 	m.Modes = slices.DeleteFunc(Modes(), func(mode Mode) bool {

@@ -23,7 +23,8 @@ var (
 	errNoCommand  = fmt.Errorf("%w: no such command", shack.ErrInvalid)
 )
 
-// Remote is one connection over which commands come. It is safe for concurrent use.
+// Remote is one connection over which commands come, and so the way for a program
+// to command a controller of its own. It is safe for concurrent use.
 type Remote struct {
 	c   *Controller
 	api Mode
@@ -59,9 +60,10 @@ func (r *Remote) release() {
 	r.c.releaseRig(context.Background(), r)
 }
 
-// Do carries out a command that all three APIs have, such as "setband" with
-// "20". A failure is logged too. After [shack.ErrInvalid] or [ErrWrongMode]
-// nothing has changed.
+// Do carries out a command that all three APIs have, such as "setband" with "20":
+// setmode, sethybrid, setstate, setband, setfreq, setrigmode, setrigctlfreq,
+// setrigctlmode or setrigctlptt. A failure is logged too. After
+// [shack.ErrInvalid] or [ErrWrongMode] nothing has changed.
 func (r *Remote) Do(ctx context.Context, command, value string) error {
 	return r.logged(command, r.do(ctx, command, strings.TrimSpace(value)))
 }

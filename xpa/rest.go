@@ -94,7 +94,7 @@ func (api restAPI) get(r *http.Request, name string, s State) (kind, body string
 	case "config":
 		return jsonType, ""
 	}
-	for _, reading := range s.Readings() {
+	for _, reading := range s.readings() {
 		if reading.Name == name {
 			return either(name == "txtime" || name == "txblocktimer", textType, htmlType), reading.Value
 		}

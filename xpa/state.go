@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/readings"
 )
 
 // State is what a controller shows on its APIs. Every change is an edge.
@@ -42,25 +43,14 @@ func stateChanged(a, b State) bool {
 	return a != b
 }
 
-// Reading is one value as text, under the name that it has on every API.
-type Reading struct{ Name, Value string }
-
-// Readings returns the values that are both REST paths and MQTT topics, in the
-// order in which a change is told.
-func (s State) Readings() []Reading {
-	return []Reading{
-		{"mode", string(s.Mode)},
-		{"hybrid", strconv.FormatBool(s.Hybrid)},
-		{"frequency", hertz(s.Frequency)},
-		{"band", s.Band.String()},
-		{"rigmode", s.RigMode},
-		{"state", txWord(s.Transmitting)},
-		{"txtime", strconv.Itoa(s.TXSeconds)},
-		{"txblocktimer", strconv.Itoa(s.BlockSeconds)},
-	}
+func (s State) readings() []readings.Reading {
+	return readings.Of(readings.State{
+		Mode: string(s.Mode), Hybrid: s.Hybrid, Frequency: s.Frequency, Band: s.Band.String(), RigMode: s.RigMode,
+		Transmitting: s.Transmitting, TXSeconds: s.TXSeconds, BlockSeconds: s.BlockSeconds,
+	})
 }
 
-// Station is what the engine has to tell a controller.
+// Station is what the engine has to tell a controller, through [Controller.Report].
 type Station struct {
 	// Keyed is true while the amplifier's key is held.
 	Keyed bool

@@ -83,7 +83,7 @@ func xpaShack(t *testing.T, device string) (s xpaStation, _ map[xpa.Mode]xpaSour
 		xpa.ModeSerial: byText(func(command, value string) { fmt.Fprintln(console, command, value) }),
 		xpa.ModeHTTP: {
 			func(f shack.Frequency) { assert.NoError(t, s.rest.SetFrequency(t.Context(), f)) },
-			func(on bool) { assert.NoError(t, s.rest.SetTransmitting(t.Context(), on)) },
+			func(on bool) { assert.NoError(t, s.rest.SetPTT(t.Context(), on)) },
 		},
 		xpa.ModeNone: {rig.SetFrequency, byCable},
 	}

@@ -104,7 +104,7 @@ func TestXPAMistakesNameTheirKey(t *testing.T) {
 func TestXPARunsWithNoRadioAndNoAmplifier(t *testing.T) {
 	s, ctx := startXPA(t, `"mode": "http"`, ""), t.Context()
 	require.NoError(t, s.rest.SetFrequency(ctx, f40))
-	require.NoError(t, s.rest.SetTransmitting(ctx, true))
+	require.NoError(t, s.rest.SetPTT(ctx, true))
 	now := testenv.Await(t, s.Watch, func(now service.State) bool { return now.Station.Radio.Phase == shack.Transmitting })
 	assert.Equal(t, f40, now.Station.Radio.Frequency)
 	api, err := pgtg.Dial(ctx, now.Address, pgtg.Config{})
@@ -221,7 +221,7 @@ func BenchmarkXPAKey(b *testing.B) {
 		amp := pinsim.NewXPA125B()
 		s := startXPA(b, `"mode": "http"`, `"devices": [%s]`, voltageEntry(b, "xpa125b", amp))
 		require.NoError(b, s.rest.SetBand(b.Context(), 20))
-		measure(b, s, amp.Key, func(on bool) { require.NoError(b, s.rest.SetTransmitting(b.Context(), on)) })
+		measure(b, s, amp.Key, func(on bool) { require.NoError(b, s.rest.SetPTT(b.Context(), on)) })
 	})
 	b.Run("rigctlsim", func(b *testing.B) {
 		amp, rig := pinsim.NewXPA125B(), rigctlsim.New(rigctlsim.Config{})

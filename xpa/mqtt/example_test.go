@@ -3,15 +3,35 @@ package mqtt_test
 import (
 	"context"
 	"fmt"
+	"log"
+	"sync"
 
 	"github.com/shackkit/shack/xpa"
 	"github.com/shackkit/shack/xpa/mqtt"
 )
 
-// Run returns at once only for a mistake. A broker that is down is tried for ever.
-func ExampleNew() {
+// A frequency that is published to the controller comes back as its band.
+func Example() {
+	// This package's tests supply a stand-in for a broker such as Mosquitto.
+	broker, err := newStandIn()
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer broker.Close()
+
 	controller := xpa.NewController(xpa.ControllerConfig{Mode: xpa.ModeMQTT})
-	link := mqtt.New("tcp://127.0.0.1:1883", controller, mqtt.Config{Prefix: "shack/#"})
-	fmt.Println(link.Run(context.Background()))
-	// Output: invalid value: topic prefix "shack/#": want one such as xpa125b, without wildcards or a final slash
+	gateway := mqtt.New(broker.Addr().String(), controller, mqtt.Config{})
+	var running sync.WaitGroup
+	defer running.Wait()
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+	running.Go(func() { _ = controller.Run(ctx) })
+	running.Go(func() { _ = gateway.Run(ctx) })
+
+	fmt.Println("band", broker.Next("xpa125b/band"))
+	broker.Publish("xpa125b/setfreq", "14074000")
+	fmt.Println("band", broker.Next("xpa125b/band"))
+	// Output:
+	// band 0
+	// band 20
 }

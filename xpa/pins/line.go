@@ -39,7 +39,7 @@ func (o *Output) WatchSwitch(ctx context.Context) iter.Seq2[shack.SwitchState, e
 
 func switchState(s state) shack.SwitchState { return shack.SwitchState{Link: s.Link, On: s.value != 0} }
 
-// Input is a line that is read. It is an [shack.Input], and safe for concurrent use.
+// Input is a line that is read. It is a [shack.Input], and safe for concurrent use.
 type Input struct{ pin }
 
 // NewInput returns a line that is active when high or asserted, as a band line

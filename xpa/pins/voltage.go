@@ -11,7 +11,7 @@ import (
 )
 
 // VoltageInput is a channel of an analogue-to-digital converter, read every
-// 10 ms. It is an [shack.VoltageInput], and safe for concurrent use.
+// 10 ms. It is a [shack.VoltageInput], and safe for concurrent use.
 type VoltageInput struct{ voltage }
 
 // NewVoltageInput returns the IIO channel of that name.
@@ -27,7 +27,7 @@ func NewVoltageInput(name string, cfg Config) (*VoltageInput, error) {
 }
 
 // VoltageOutput is a filtered PWM signal or a digital-to-analogue converter. It
-// is an [shack.VoltageOutput], and safe for concurrent use.
+// is a [shack.VoltageOutput], and safe for concurrent use.
 type VoltageOutput struct{ voltage }
 
 // NewVoltageOutput returns the PWM or IIO channel of that name. PWM runs at 30 kHz.

@@ -44,10 +44,8 @@ func (s *State) execute(command string) string {
 		if number < len(bands) {
 			s.Band = bands[number]
 		}
-		s.Stores++
 	case name == "HRMD" && number < len(modes):
 		s.Keying = modes[number]
-		s.Stores++
 	case name == "HRTP":
 		s.Fahrenheit = number == 0
 	}

@@ -45,8 +45,6 @@ type State struct {
 	Celsius, Volts float64
 	// Fahrenheit is true if it reports its temperature in that unit.
 	Fahrenheit bool
-	// Stores counts the band and mode commands, each of which wears its EEPROM.
-	Stores int
 }
 
 // Sim is a simulated amplifier. It is safe for concurrent use.

@@ -16,7 +16,8 @@ import (
 	"github.com/shackkit/shack/internal/rigsim"
 )
 
-// Config holds the settings of a [Sim], of which there are none yet.
+// Config holds the settings of a [Sim], of which there are none yet. It lets
+// some be added without a change to [New].
 type Config struct{}
 
 // Sim is a simulated radio, which starts on 14.074 MHz in USB. Like the real one

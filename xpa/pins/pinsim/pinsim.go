@@ -67,7 +67,7 @@ func (w *wire) store(s *state, value int) {
 	}
 }
 
-// Line is an on-or-off wire: a [shack.RemoteSwitch] at one end and an
+// Line is an on-or-off wire: a [shack.RemoteSwitch] at one end and a
 // [shack.Input] at the other. It is safe for concurrent use.
 type Line struct{ wire }
 
@@ -107,7 +107,7 @@ func inputState(s state) shack.InputState {
 	return shack.InputState{Link: s.Link, Active: s.value != 0}
 }
 
-// Voltage is an analogue wire: an [shack.VoltageOutput] at one end and an
+// Voltage is an analogue wire: a [shack.VoltageOutput] at one end and a
 // [shack.VoltageInput] at the other. It is safe for concurrent use.
 type Voltage struct{ wire }
 

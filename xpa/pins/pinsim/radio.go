@@ -46,7 +46,7 @@ func newRadio(bands []shack.Band, byVoltage bool) *Radio {
 	return &Radio{[4]*Line{NewLine(), NewLine(), NewLine(), NewLine()}, NewVoltage(), NewLine(), bands, byVoltage}
 }
 
-// Inputs returns Lines as [xpa.NewYaesu] and [xpa.NewSunSDR] take them.
+// Inputs returns Lines as xpa.NewYaesu and xpa.NewSunSDR take them.
 func (r *Radio) Inputs() [4]shack.Input {
 	return [4]shack.Input{r.Lines[0], r.Lines[1], r.Lines[2], r.Lines[3]}
 }
