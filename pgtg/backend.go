@@ -14,7 +14,7 @@ type Backend interface {
 	// Snapshot returns the present state without I/O.
 	Snapshot() Snapshot
 	// Watch yields the present snapshot, then changes. It must deliver every
-	// change of State and Transmitting; for the rest the latest may win.
+	// change of Bridge and Transmitting; for the rest the latest may win.
 	Watch(ctx context.Context) iter.Seq2[Snapshot, error]
 
 	// Start leads through Starting to Running, and does nothing in either. Like
@@ -39,8 +39,8 @@ type Backend interface {
 // Snapshot is all that a [Server] shows. The server keeps its slices and map,
 // so a backend replaces them instead of changing them.
 type Snapshot struct {
-	// State is the state of the bridge.
-	State BridgeState
+	// Bridge is the state of the bridge.
+	Bridge BridgeState
 	// Meters describes the meters.
 	Meters []Meter
 	// Readings holds the values of the meters by name. A meter without a finite

@@ -32,7 +32,7 @@ type station struct {
 
 func newStation() *station {
 	return &station{Hub: watch.NewHub(pgtg.Snapshot{
-		State: pgtg.Running,
+		Bridge: pgtg.Running,
 		Meters: []pgtg.Meter{
 			{Name: pgtg.AmpForward, Units: pgtg.UnitWatts, Max: 1500, GreenMax: 1250, YellowMax: 1400},
 			{Name: pgtg.AmpSWR, Units: pgtg.UnitSWR, Min: 1, Max: 3},
@@ -40,7 +40,7 @@ func newStation() *station {
 		Readings:  map[string]float64{pgtg.AmpForward: 750.5, pgtg.AmpSWR: 1.3},
 		Frequency: 14200 * shack.KHz,
 		Devices:   []pgtg.Device{kpa1500()},
-	}, func(a, b pgtg.Snapshot) bool { return a.State != b.State || a.Transmitting != b.Transmitting })}
+	}, func(a, b pgtg.Snapshot) bool { return a.Bridge != b.Bridge || a.Transmitting != b.Transmitting })}
 }
 
 func kpa1500() pgtg.Device {
@@ -61,19 +61,19 @@ func (s *station) Watch(ctx context.Context) iter.Seq2[pgtg.Snapshot, error] { r
 
 func (s *station) pass(states ...pgtg.BridgeState) {
 	for _, state := range states {
-		s.Update(func(s *pgtg.Snapshot) { s.State = state })
+		s.Update(func(s *pgtg.Snapshot) { s.Bridge = state })
 	}
 }
 
 func (s *station) Start(context.Context) error {
-	if s.startErr == nil && s.Get().State != pgtg.Running {
+	if s.startErr == nil && s.Get().Bridge != pgtg.Running {
 		s.pass(pgtg.Starting, pgtg.Running)
 	}
 	return s.startErr
 }
 
 func (s *station) Stop(context.Context) error {
-	if s.Get().State != pgtg.ReadyToStart {
+	if s.Get().Bridge != pgtg.ReadyToStart {
 		s.pass(pgtg.Stopping, pgtg.ReadyToStart)
 	}
 	return nil
@@ -94,7 +94,7 @@ func (s *station) Toast(ctx context.Context, text string) error {
 
 func (s *station) DeviceCommand(ctx context.Context, id, command string) error {
 	switch {
-	case s.Get().State != pgtg.Running:
+	case s.Get().Bridge != pgtg.Running:
 		return pgtg.ErrNotRunning
 	case id != pgtg.KPA1500ID:
 		return pgtg.ErrNotFound

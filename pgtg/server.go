@@ -18,6 +18,7 @@ import (
 	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/internal/web"
+	"github.com/shackkit/shack/pgtg/internal/guarded"
 )
 
 const (
@@ -76,7 +77,7 @@ func NewServer(backend Backend, cfg ServerConfig) *Server {
 // Serve is [Server.Run] together with an HTTP server on ln, which it closes.
 func (s *Server) Serve(ctx context.Context, ln net.Listener) error {
 	return task.All(ctx, s.Run, func(ctx context.Context) error {
-		return web.Serve(ctx, ln, s, web.Config{Access: s.cfg.Access, Logger: s.cfg.Logger})
+		return web.Serve(ctx, ln, http.HandlerFunc(s.route), web.Config{Access: s.cfg.Access, Logger: s.cfg.Logger})
 	})
 }
 
@@ -101,7 +102,7 @@ func (s *Server) Run(ctx context.Context) error {
 func (s *Server) follow(ctx context.Context) error {
 	open := sync.OnceFunc(func() { close(s.ready) })
 	err := watch.Each(ctx, s.backend.Watch, func(snapshot Snapshot) {
-		s.status.update(snapshot.State)
+		s.status.update(snapshot.Bridge)
 		s.meters.update(snapshot)
 		s.devices.update(snapshot.Devices)
 		open()
@@ -111,7 +112,13 @@ func (s *Server) follow(ctx context.Context) error {
 
 // ServeHTTP applies the access rules and serves the three endpoints. Any other
 // path gets 404.
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if guarded.Admitted(r, s) {
+		s.route(w, r)
+		return
+	}
+	s.handler.ServeHTTP(w, r)
+}
 
 func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 	f := s.feeds[strings.ToLower(strings.TrimSuffix(r.URL.Path, "/"))]

@@ -60,7 +60,7 @@ func (f *statusFeed) correct(p *peer, state BridgeState) {
 func (f *statusFeed) report(p *peer, response Response, backend Backend) {
 	for current := false; !current; {
 		seen := f.changes.Load()
-		response.State = backend.Snapshot().State
+		response.State = backend.Snapshot().Bridge
 		f.mu.Lock()
 		if current = f.changes.Load() == seen; current {
 			p.send(f.encode(response))
@@ -110,12 +110,12 @@ func (s *Server) handleCommand(ctx context.Context, p *peer, m Message) {
 // pushes. In the state goal the request has nothing left to do.
 func (s *Server) change(ctx context.Context, p *peer, request Command, do func(context.Context) error, via, goal BridgeState) {
 	s.status.announce(p, Response{Command: request.Command, State: via})
-	before := s.backend.Snapshot().State
+	before := s.backend.Snapshot().Bridge
 	err := do(ctx)
 	if err != nil {
 		p.log.Warn("a command failed", "command", request.Command, "error", err)
 	}
-	if (err != nil || before == goal) && s.backend.Snapshot().State == before {
+	if (err != nil || before == goal) && s.backend.Snapshot().Bridge == before {
 		s.status.correct(p, before)
 	}
 }

@@ -31,7 +31,7 @@ type meterFeed struct {
 
 func (f *meterFeed) greetPeer(p *peer) {
 	p.send(f.config)
-	if f.snapshot.State == Running {
+	if f.snapshot.Bridge == Running {
 		now := time.Now()
 		f.sendReadings(p, f.encodeReadings(now), now)
 		f.wake.Raise()
@@ -47,13 +47,13 @@ func (f *meterFeed) update(s Snapshot) {
 	if !f.filled || !slices.Equal(s.Meters, f.snapshot.Meters) {
 		f.config = f.broadcast(MeterConfig{Meters: s.Meters})
 	}
-	if s.State != f.snapshot.State || s.Transmitting != f.snapshot.Transmitting {
+	if s.Bridge != f.snapshot.Bridge || s.Transmitting != f.snapshot.Transmitting {
 		f.wake.Raise()
 	}
 	f.filled, f.snapshot = true, s
 
 	switch kilohertz := s.Frequency.Kilohertz(); {
-	case s.State != Running || kilohertz <= 0:
+	case s.Bridge != Running || kilohertz <= 0:
 		f.kilohertz = 0
 	case kilohertz != f.kilohertz:
 		m := TXFrequency{Kilohertz: kilohertz}
@@ -100,7 +100,7 @@ func (f *meterFeed) round() (next time.Time) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	now := time.Now()
-	if f.snapshot.State != Running {
+	if f.snapshot.Bridge != Running {
 		return time.Time{}
 	}
 	if earliest := f.lastRound.Add(txInterval); now.Before(earliest) {

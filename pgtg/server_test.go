@@ -106,7 +106,7 @@ func TestDataEndpoint(t *testing.T) {
 		time.Sleep(time.Second)
 		c.expect(`{"type":"meterData","timestamp":"2000-01-01T00:00:01.0000000Z","isTxMode":false,"readings":{}}`)
 
-		b.Set(pgtg.Snapshot{State: pgtg.ReadyToStart, Frequency: 14200 * shack.KHz})
+		b.Set(pgtg.Snapshot{Bridge: pgtg.ReadyToStart, Frequency: 14200 * shack.KHz})
 		late := b.terminal("/data")
 		time.Sleep(time.Minute)
 		c.expect(`{"type":"meterConfig","meters":[]}`)
@@ -165,7 +165,7 @@ func TestDeviceEndpoint(t *testing.T) {
 		}
 		c.send(`{"type":"deviceCommand","deviceId":"x","command":"PS1;"}`).expect(
 			`{"type":"deviceCommandResponse","deviceId":"x","command":"PS1;","success":false,"error":"Device 'x' not found"}`)
-		b.Set(pgtg.Snapshot{State: pgtg.ReadyToStart})
+		b.Set(pgtg.Snapshot{Bridge: pgtg.ReadyToStart})
 		c.expect(`{"type":"deviceData","devices":[]}`)
 		c.send(deviceCommand("^ON1;")).expect(deviceResponse("^ON1;", `false,"error":"Bridge not running"`))
 	})

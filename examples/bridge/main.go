@@ -53,7 +53,7 @@ func main() {
 	case *simulate && (command != "" || *config != ""):
 		exit(2, errors.New("-demo takes no command and no -config"))
 	case *simulate:
-		exit(1, demo.Run(ctx, demo.Config{Port: *port, Logger: slog.Default()}))
+		exit(1, demo.Run(ctx, demo.Config{WebSocketPort: *port, Logger: slog.Default()}))
 	case command == "":
 		exit(1, daemon.Run(ctx, daemon.Config{}, serve))
 	case command == "check":

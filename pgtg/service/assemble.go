@@ -24,16 +24,13 @@ func assemble(settings Settings, around surroundings) (*station, error) {
 		}
 	}
 	b.setRules()
-	if b.amplifier != nil {
-		b.amplifier.key = b.engine.Key
-	}
 	b.meters = metersOf(b.amplifier, b.tuner)
-	b.station.engine = bridge.New(b.engine)
+	b.engine = bridge.New(b.wiring)
 	return b.station, nil
 }
 
 func (b *builder) setRules() {
-	s, e := &b.settings, &b.engine
+	s, e := &b.settings, &b.wiring
 	none := time.Duration(-1) // where the engine reads 0 as its default
 	e.InhibitWhenUnreachable, e.KeyDuringTune = s.WhenUnreachable == inhibit, s.KeyAmpDuringTune
 	e.KeyLead = cmp.Or(time.Duration(s.KeyLeadMs)*time.Millisecond, none)
@@ -71,7 +68,7 @@ func (b *builder) addRadios() error {
 		}
 		b.radios[entry.ID] = radio
 		if b.follows(entry) {
-			b.radio, b.engine.Radio = radio, b.useRadio(entry.ID)
+			b.radio, b.wiring.Radio = radio, b.useRadio(entry.ID)
 		}
 	}
 	return nil
@@ -87,7 +84,7 @@ func (b *builder) addDevices() error {
 		b.tuner = b.amplifier
 	}
 	if b.tuner != nil {
-		b.engine.Tuner = b.tuner.tuner()
+		b.wiring.Tuner = b.tuner.tuner()
 	}
 	return nil
 }
@@ -134,9 +131,9 @@ func (b *builder) setAmplifier(d *device) (err error) {
 			return mistake("maxDriveWatts", "%g is out of range; expected more than 0", watts)
 		}
 	}
-	b.amplifier, b.engine.Amplifier = d, d.amplifier()
-	b.engine.Bands, b.engine.MaxDriveWatts = shack.BandsOf(entry.Bands...), entry.MaxDriveWatts.byBand()
-	b.engine.Key, err = b.key(d)
+	b.amplifier, b.wiring.Amplifier = d, d.amplifier()
+	b.wiring.Bands, b.wiring.MaxDriveWatts = shack.BandsOf(entry.Bands...), entry.MaxDriveWatts.byBand()
+	b.wiring.Key, err = b.key(d)
 	return err
 }
 
@@ -155,9 +152,9 @@ func (b *builder) setAntennas(antennas []string) error {
 		}
 	}
 	slices.Sort(names)
-	if known := b.engine.Antennas; known != nil && !slices.Equal(known, names) {
+	if known := b.wiring.Antennas; known != nil && !slices.Equal(known, names) {
 		return mistake("antennas", "must be those of the other device: %s", strings.Join(known, ", "))
 	}
-	b.engine.Antennas = names
+	b.wiring.Antennas = names
 	return nil
 }

@@ -23,7 +23,7 @@ func (b backend) Watch(ctx context.Context) iter.Seq2[pgtg.Snapshot, error] {
 }
 
 func snapshotOf(s State) pgtg.Snapshot {
-	snapshot := pgtg.Snapshot{State: s.Bridge}
+	snapshot := pgtg.Snapshot{Bridge: s.Bridge}
 	if s.station != nil {
 		snapshot.Meters = s.station.meters
 	}
@@ -67,18 +67,26 @@ func (b backend) DeviceCommand(ctx context.Context, deviceID, text string) error
 	if i < 0 {
 		return pgtg.ErrNotFound
 	}
-	if devices[i] == state.station.amplifier && devices[i].values == nil && (text == "operate=0" || text == "operate=1") {
-		return state.station.engine.SetOperate(ctx, text == "operate=1")
+	return state.station.command(ctx, devices[i], text)
+}
+
+// operateCommands are the words that every amplifier takes, beside its own.
+var operateCommands = map[string]bool{"operate=0": false, "operate=1": true}
+
+// command gives a client's raw command to a device, through the engine.
+func (st *station) command(ctx context.Context, d *device, text string) error {
+	if on, ok := operateCommands[text]; ok && d == st.amplifier {
+		return st.engine.SetOperate(ctx, on)
 	}
-	commander, ok := devices[i].driver.(shack.Commander)
+	commander, ok := d.driver.(shack.Commander)
 	if !ok {
-		return fmt.Errorf("%w: the %s takes no raw commands", errors.ErrUnsupported, devices[i].name)
+		return fmt.Errorf("%w: the %s takes no raw commands", errors.ErrUnsupported, d.name)
 	}
 	command, err := commander.ParseCommand(text)
 	if err != nil {
 		return err
 	}
 	// Switching a tuner off leaves the amplifier's own standby as it is.
-	command.Standby = command.Standby && devices[i] == state.station.amplifier
-	return state.station.engine.Do(ctx, command)
+	command.Standby = command.Standby && d == st.amplifier
+	return st.engine.Do(ctx, command)
 }

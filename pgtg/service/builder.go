@@ -27,7 +27,6 @@ type surroundings struct {
 type builder struct {
 	surroundings
 	*station
-	engine  bridge.Config
 	claimed map[string]bool
 	radios  map[string]shack.Radio // by ID
 	pins    pinSet
@@ -42,7 +41,7 @@ func newBuilder(settings Settings, around surroundings) *builder {
 func (b *builder) drive(part any) {
 	if runner, ok := part.(shack.Runner); ok {
 		b.driven = append(b.driven, runner)
-		b.engine.Drivers = append(b.engine.Drivers, b.outlasting(runner))
+		b.wiring.Drivers = append(b.wiring.Drivers, b.outlasting(runner))
 	}
 }
 

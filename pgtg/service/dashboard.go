@@ -8,8 +8,10 @@ import (
 	"strings"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/elecraft"
 	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
+	"github.com/shackkit/shack/pgxl"
 )
 
 // frontPanel is the service as the dashboard sees it.
@@ -26,7 +28,7 @@ func panelOf(s State) dashboard.Station {
 	panel := dashboard.Station{
 		State: s.Station, Bridge: s.Bridge, Err: s.Err, RadioName: st.radioCaption(),
 		AmplifierModel: st.amplifier.panelModel(), TunerModel: st.tuner.panelModel(),
-		Key: st.amplifier.panelKey(), Warnings: st.wiringAdvice(s.Station.Radio),
+		Key: st.panelKey(), Warnings: st.wiringAdvice(s.Station.Radio),
 	}
 	if s.live() {
 		panel.Engine = st.engine
@@ -78,4 +80,46 @@ func (st *station) leadsToDevices(port string) bool {
 		}
 	}
 	return port == "" || slices.ContainsFunc(ports, func(own string) bool { return strings.EqualFold(strings.TrimSpace(own), port) })
+}
+
+// panelModel returns the device as the dashboard shows it. It takes a nil device.
+func (d *device) panelModel() dashboard.Model {
+	if d == nil {
+		return dashboard.Model{}
+	}
+	model := dashboard.Model{Name: d.name, Driver: d.driver, Power: d.power}
+	switch driver := d.driver.(type) {
+	case *elecraft.KAT500:
+		model.Antennas = 3
+	case *pgxl.Tuner:
+		if driver.State().Info.ThreeWay {
+			model.Antennas = 3
+		}
+	case shack.AntennaControl:
+		model.Antennas = 2
+	}
+	return model
+}
+
+// panelKey returns the amplifier's key as the dashboard shows it.
+func (st *station) panelKey() (key dashboard.Key) {
+	d, output := st.amplifier, st.wiring.Key
+	if d == nil {
+		return key
+	}
+	switch d.entry.Key {
+	case wiredKey:
+		key.Name = "From the radio"
+	case softwareKey:
+		key.Name = "Software"
+		if output == nil {
+			output = d.softwareKey
+		}
+	default:
+		key.Name = cmp.Or(d.entry.Key, "Relays")
+	}
+	if remote, ok := output.(shack.RemoteSwitch); ok {
+		key.Link = new(remote.SwitchState().Link)
+	}
+	return key
 }

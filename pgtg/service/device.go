@@ -1,14 +1,10 @@
 package service
 
 import (
-	"cmp"
 	"encoding/json"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/elecraft"
 	"github.com/shackkit/shack/pgtg"
-	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
-	"github.com/shackkit/shack/pgxl"
 )
 
 // device is an entry of "devices", made.
@@ -18,8 +14,6 @@ type device struct {
 	driver   shack.Follower // nil for one that works beside the engine, unseen by the API
 	// softwareKey is what "key": "software" means; nil if it has none.
 	softwareKey shack.Switch
-	// key is an amplifier's whole key, as the engine works it; nil if a wire does.
-	key shack.Switch
 	// power holds the limits of its power meter. Without a Max it has no meters.
 	power pgtg.Meter
 	// values returns its data in the API's own shape for it; nil means the generic one.
@@ -71,46 +65,4 @@ func (d *device) report() pgtg.Device {
 		report.Extra = map[string]json.RawMessage{"FaultDesc": text}
 	}
 	return report
-}
-
-// panelModel returns the device as the dashboard shows it. It takes a nil device.
-func (d *device) panelModel() dashboard.Model {
-	if d == nil {
-		return dashboard.Model{}
-	}
-	model := dashboard.Model{Name: d.name, Driver: d.driver, Power: d.power}
-	switch driver := d.driver.(type) {
-	case *elecraft.KAT500:
-		model.Antennas = 3
-	case *pgxl.Tuner:
-		if driver.State().Info.ThreeWay {
-			model.Antennas = 3
-		}
-	case shack.AntennaControl:
-		model.Antennas = 2
-	}
-	return model
-}
-
-// panelKey returns an amplifier's key as the dashboard shows it. It takes a nil device.
-func (d *device) panelKey() (key dashboard.Key) {
-	if d == nil {
-		return key
-	}
-	output := d.key
-	switch d.entry.Key {
-	case wiredKey:
-		key.Name = "From the radio"
-	case softwareKey:
-		key.Name = "Software"
-		if output == nil {
-			output = d.softwareKey
-		}
-	default:
-		key.Name = cmp.Or(d.entry.Key, "Relays")
-	}
-	if remote, ok := output.(shack.RemoteSwitch); ok {
-		key.Link = new(remote.SwitchState().Link)
-	}
-	return key
 }

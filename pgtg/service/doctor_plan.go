@@ -61,7 +61,7 @@ func (p *plan) add(setting, what, uses string, run func(context.Context) doctor.
 // FlexRadio gets no interlock and no persona; and its engine is never run.
 func (p *plan) alone() *builder {
 	b := newBuilder(p.settings, p.surroundings)
-	b.finder, b.station.engine = vita49.NewFinder(vita49.FinderConfig{Logger: p.log}), bridge.New(bridge.Config{})
+	b.finder, b.engine = vita49.NewFinder(vita49.FinderConfig{Logger: p.log}), bridge.New(bridge.Config{})
 	return b
 }
 

@@ -42,6 +42,7 @@ func TestRule4AProgramCommandsItsStation(t *testing.T) {
 	assert.Equal(t, 2, amp.State().Antenna)
 	require.NoError(t, second.SetOperate(ctx, false))
 	assert.False(t, amp.State().Operate)
+	assert.ErrorContains(t, svc.api.DeviceCommand(ctx, pgtg.KPA1500ID, "operate=1"), "transmitting", "the words of every amplifier")
 
 	svc.stop()
 	_, err := svc.Engine()

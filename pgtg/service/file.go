@@ -104,8 +104,6 @@ func decode(data []byte) (Settings, *jsonc.Document, error) {
 	return s, doc, err
 }
 
-func savePort(path string, port int) error { return saveValue(path, "webSocketPort", port) }
-
 // saveValue changes one value in the file as it is now.
 func saveValue(path, key string, value any) error {
 	data, err := readFile(path)

@@ -11,7 +11,7 @@ func (b *builder) checkFit() error {
 	if b.settings.XPA != nil {
 		who = "the XPA controller"
 	}
-	if bandOnly && radio.PTTInput == "" && b.engine.Key != nil {
+	if bandOnly && radio.PTTInput == "" && b.wiring.Key != nil {
 		return mistake(radioPath(0)+".pttInput", `missing, so nothing would key the amplifier; name the pin on the radio's key line, or make the amplifier's key "wired"`)
 	}
 	for i, d := range b.devices {

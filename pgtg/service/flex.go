@@ -40,7 +40,7 @@ func buildFlex(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, 
 		return smartsdr.New(entry.Address, cfg), checkPort("meterPort", entry.MeterPort)
 	}
 	guarded := cfg
-	guarded.Interlock = &smartsdr.InterlockConfig{Name: "TG", Antennas: b.engine.Antennas}
+	guarded.Interlock = &smartsdr.InterlockConfig{Name: "TG", Antennas: b.wiring.Antennas}
 	if amplifier != nil {
 		guarded.Interlock.Name = "PG-XL"
 	}
@@ -60,7 +60,7 @@ func buildFlex(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio, 
 func (b *builder) addPersonas(forAmplifier, forTuner *smartsdr.Client) {
 	config := func(d *device) persona.Config {
 		nickname := d.name[strings.LastIndex(d.name, " ")+1:]
-		return persona.Config{Nickname: nickname, Antennas: b.engine.Antennas, Access: b.settings.access(), Logger: b.log}
+		return persona.Config{Nickname: nickname, Antennas: b.wiring.Antennas, Access: b.settings.access(), Logger: b.log}
 	}
 	if d := unlessGenius(b.amplifier); d != nil {
 		b.attach(func(ctx context.Context, engine *bridge.Engine) error {

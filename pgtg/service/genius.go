@@ -76,12 +76,12 @@ func (b *builder) geniusConfig(entry DeviceSettings, port int, log *slog.Logger)
 // shareWithGenius settles what the engine leaves to a real Genius.
 func (b *builder) shareWithGenius() error {
 	behindFlex := b.followed().Type == flexType
-	b.engine.TunerKeysRadio = behindFlex && isGenius(b.tuner)
+	b.wiring.TunerKeysRadio = behindFlex && isGenius(b.tuner)
 	// Another maker's tuner is unknown to a PGXL, so we hold the radio and take it out of line.
-	b.engine.AmplifierGuardsItself = behindFlex && isGenius(b.amplifier) && unlessGenius(b.tuner) == nil
+	b.wiring.AmplifierGuardsItself = behindFlex && isGenius(b.amplifier) && unlessGenius(b.tuner) == nil
 	switch {
 	case !isGenius(b.amplifier):
-	case b.engine.AmplifierGuardsItself && b.settings.WhenUnreachable == inhibit:
+	case b.wiring.AmplifierGuardsItself && b.settings.WhenUnreachable == inhibit:
 		return mistake("whenUnreachable", "%q needs our interlock, and a PGXL behind a FlexRadio holds its own", inhibit)
 	case behindFlex || b.followedInput() != 0:
 	case !slices.Contains(b.sides(), "") && b.settings.XPA == nil:

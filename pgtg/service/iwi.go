@@ -48,19 +48,6 @@ func DefaultIWISettings() *IWISettings {
 	}
 }
 
-// Commands returns the programs that the settings have the service run, each
-// with its arguments. Settings that come over the network must not add or change one.
-func (s Settings) Commands() (commands [][]string) {
-	if s.IWI != nil {
-		for _, command := range [][]string{s.IWI.Radio.InputCommand, s.IWI.Radio.OutputCommand} {
-			if len(command) > 0 {
-				commands = append(commands, command)
-			}
-		}
-	}
-	return commands
-}
-
 // checkIWI makes the server and drops it, since it runs apart from the station.
 func (b *builder) checkIWI() error {
 	if b.settings.IWI == nil {
@@ -131,7 +118,7 @@ func (b *builder) iwiServer() (*iwi.Server, error) {
 	}
 	server, err := iwi.NewServer(radio, iwi.ServerConfig{
 		Access: b.settings.access(), Frequency: shack.Frequency(s.FrequencyMHz*float64(shack.MHz) + 0.5), PowerOn: s.PowerOn,
-		Path: s.Path, OpenSquelch: s.OpenSquelch, Drivers: b.engine.Drivers, Logger: b.log,
+		Path: s.Path, OpenSquelch: s.OpenSquelch, Drivers: b.wiring.Drivers, Logger: b.log,
 		Modem:   afsk.Modulator{Level: float64(s.TXLevelPercent) / 100, TwistDB: float64(s.TXTwistDB), Lead: time.Duration(s.TXDelayMs) * time.Millisecond},
 		TXLimit: time.Duration(b.settings.TXLimitSeconds) * time.Second,
 		TXBlock: cmp.Or(time.Duration(b.settings.TXBlockSeconds)*time.Second, -1),

@@ -159,10 +159,3 @@ func TestIWISettingsMistakes(t *testing.T) {
 		assert.ErrorContains(t, err, want, keys)
 	}
 }
-
-func TestSettingsListTheirCommands(t *testing.T) {
-	settings, err := service.Load(writeFile(t, `{"iwi": {"radio": {"type": "audio", "input": "absent", "outputCommand": ["aplay", "-q"]}}}`))
-	require.NoError(t, err)
-	assert.Equal(t, [][]string{{"aplay", "-q"}}, settings.Commands())
-	assert.Empty(t, service.DefaultSettings().Commands())
-}

@@ -51,13 +51,13 @@ func (b *builder) addRelayKeys() error {
 		return nil
 	case b.amplifier == nil:
 		b.amplifier = &device{id: "relay", name: "Amplifier", entry: DeviceSettings{Type: "relay"}, driver: relay.NewAmplifier()}
-		b.engine.Amplifier = b.amplifier.amplifier()
-	case b.engine.Key == nil: // the engine would think that it can unkey this amplifier
+		b.wiring.Amplifier = b.amplifier.amplifier()
+	case b.wiring.Key == nil: // the engine would think that it can unkey this amplifier
 		return mistake(devicePath(slices.Index(b.devices, b.amplifier))+".key",
 			"cannot be %q beside a relay that follows the key; name the pin that keys the amplifier, or wire that relay to the radio too", wiredKey)
 	default:
-		keys = append(keys, b.engine.Key)
+		keys = append(keys, b.wiring.Key)
 	}
-	b.engine.Key = relay.Gang(keys...)
+	b.wiring.Key = relay.Gang(keys...)
 	return nil
 }

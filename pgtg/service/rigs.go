@@ -55,7 +55,7 @@ func buildHermes(b *builder, entry RadioSettings, log *slog.Logger) (shack.Radio
 
 // withoutPTT refuses a key that would wait for ever for a radio that tells no PTT.
 func (b *builder) withoutPTT(entry RadioSettings, path string) error {
-	if !b.follows(entry) || b.engine.Key == nil {
+	if !b.follows(entry) || b.wiring.Key == nil {
 		return nil
 	}
 	return mistake(path, `this radio does not tell when it transmits, so nothing would key the amplifier; make its key "wired", or read PTT from "xpa.pttInput"`)

@@ -126,7 +126,7 @@ func (s *Service) listen(ctx context.Context, settings Settings) (net.Listener, 
 	if port != settings.WebSocketPort && settings.WebSocketPort != 0 {
 		s.log.Warn("the port is busy", "wanted", settings.WebSocketPort, "using", port)
 		if settings.File != "" {
-			if err := savePort(settings.File, port); err != nil {
+			if err := saveValue(settings.File, "webSocketPort", port); err != nil {
 				s.log.Warn("the port was not saved", "error", err)
 			}
 		}

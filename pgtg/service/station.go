@@ -11,7 +11,8 @@ import (
 
 // station is all that RequestStart starts and RequestStop stops. It runs once.
 type station struct {
-	settings Settings // with the defaults filled in
+	settings Settings      // with the defaults filled in
+	wiring   bridge.Config // what the engine is made from
 	engine   *bridge.Engine
 	radio    shack.Radio // the one followed; nil if there is none
 	devices  []*device

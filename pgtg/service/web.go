@@ -8,6 +8,7 @@ import (
 	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/web"
 	"github.com/shackkit/shack/pgtg"
+	"github.com/shackkit/shack/pgtg/internal/guarded"
 	"github.com/shackkit/shack/pgtg/service/internal/dashboard"
 )
 
@@ -16,7 +17,7 @@ func (s *Service) serveWeb(ctx context.Context, ln net.Listener) error {
 	rules := s.State().station.settings.access()
 	api := pgtg.NewServer(backend{s}, pgtg.ServerConfig{Access: rules, Logger: s.log})
 	mux := http.NewServeMux()
-	mux.Handle("/", api)
+	mux.Handle("/", guarded.Already(api))
 	board := dashboard.New(frontPanel{s})
 	board.Mount(mux)
 	s.mountSetup(mux)

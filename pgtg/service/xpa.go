@@ -66,7 +66,7 @@ func (b *builder) addXPA() error {
 		return at("xpa", err)
 	}
 	controller := xpa.NewController(cfg)
-	b.radio, b.engine.Radio = controller, controller
+	b.radio, b.wiring.Radio = controller, controller
 	b.drive(controller)
 	b.attach(func(ctx context.Context, engine *bridge.Engine) error { return reportTo(ctx, controller, engine) })
 	b.attach(func(ctx context.Context, _ *bridge.Engine) error { return b.serveXPA(ctx, controller) })
@@ -113,7 +113,7 @@ func (b *builder) xpaConfig(s *XPASettings) (cfg xpa.ControllerConfig, err error
 		cfg.PTT, err = b.input(s.PTTInput)
 	case s.Hybrid:
 		return cfg, mistake("hybrid", `needs a "pttInput"`)
-	case b.engine.Key != nil && b.tellsNoPTT(cfg.Mode):
+	case b.wiring.Key != nil && b.tellsNoPTT(cfg.Mode):
 		return cfg, mistake("mode", `needs a "pttInput", or nothing would key the amplifier`)
 	}
 	return cfg, at("pttInput", err)

@@ -71,7 +71,7 @@ func buildHardrock(b *builder, entry DeviceSettings, log *slog.Logger) (*device,
 	amp := hardrock.New(addr, hardrock.Config{
 		Baud: entry.Baud, Settle: time.Duration(entry.SettleMs) * time.Millisecond, Logger: log,
 		Transmitting: func() bool {
-			s := b.station.engine.State()
+			s := b.engine.State()
 			return s.Keyed || s.Radio.Phase != shack.Receiving
 		},
 	})

@@ -28,8 +28,8 @@ const (
 
 // Config holds the settings of [Run]. The zero value works.
 type Config struct {
-	// Port is that of the WebSocket API. With 0 every server takes any free port.
-	Port int
+	// WebSocketPort serves the API and the dashboard. With 0 every server takes any free port.
+	WebSocketPort int
 	// Logger gets the story of the station; nil means silent.
 	Logger *slog.Logger
 	// Observe, if set, is called with each state of the service.
@@ -53,7 +53,7 @@ func Run(ctx context.Context, cfg Config) error {
 		return err
 	}
 	defer meterPort.Close()
-	svc, err := service.New(settings(cfg.Port, radioPort.Addr(), meterPort.LocalAddr(), ampPort.Addr()), service.Config{Logger: cfg.Logger, ReadOnly: true})
+	svc, err := service.New(settings(cfg.WebSocketPort, radioPort.Addr(), meterPort.LocalAddr(), ampPort.Addr()), service.Config{Logger: cfg.Logger, ReadOnly: true})
 	if err != nil {
 		return err
 	}
