@@ -32,6 +32,10 @@ const (
 	quiet = 1500 * ms
 	// readBack is the time between two looks at a setting, and patience how long they go on.
 	readBack, patience = 15*ms + trip, 1600 * ms
+	// memory is the time that a tuner's relays get after a move within a band.
+	memory = 30 * ms
+	// confirmation is how long a radio gets to confirm that it has been unkeyed.
+	confirmation = 400 * ms
 	// redial is the longest from a device's return to a new link.
 	redial = 2500 * ms
 )

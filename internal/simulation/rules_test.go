@@ -88,11 +88,11 @@ func (j *judge) stuck(asked, at time.Duration) bool {
 // getsOnTheAir holds a station in good order to its work: rules 1, 2 and 10.
 func (j *judge) getsOnTheAir() {
 	// The longest way to RF is an unkey, a change of band or mode, and the key.
-	need := j.hearPTT + 2*j.move + 30*ms + j.lead + j.keyDelay
+	need := j.hearPTT + 2*j.move + memory + j.lead + j.keyDelay
 	ready := func(h hardware) bool { return h.Operate && h.covered() && !h.Carrier }
 	for _, s := range j.while(func(h hardware) bool { return h.Down && !h.amplifying() && ready(h) }) {
-		if by := s.from + need; by < s.to && j.inOrder(by) && !j.ampOut.touch(j.heardKeyDown(by)-ampPoll, by) && !j.wiredTooLate(by) &&
-			!j.done(s.from-j.move-readBack, by, dialTurn) {
+		if by := j.atRest(s.from) + need; by < s.to && j.inOrder(by) && !j.ampOut.touch(j.heardKeyDown(by)-ampPoll, by) && !j.wiredTooLate(by) &&
+			!j.done(s.from, by, dialTurn) {
 			rule := 1
 			if j.slowObservers {
 				rule = 10
@@ -118,6 +118,16 @@ func (j *judge) getsOnTheAir() {
 			j.blame(2, at, "the amplifier was keyed for a barefoot transmission")
 		}
 	})
+}
+
+// atRest returns when relays that were on their way to an earlier frequency at t have had their time.
+func (j *judge) atRest(t time.Duration) time.Duration {
+	was, is := j.at(t-memory), j.at(t+j.move)
+	wanted := is.Frequency.Kilohertz()
+	if was.Amp != is.Amp && is.Amp.KHz != wanted || was.Tuner != is.Tuner && is.Tuner.KHz != wanted {
+		return t + j.move + memory
+	}
+	return t
 }
 
 // inOrder reports whether nothing but the amplifier's link could have upset the transmission at t.
@@ -196,7 +206,11 @@ func (j *judge) unkeys() {
 		during("the key outlasts its dead-man timer", j.did[stop], deadMan+hop, j.keyLog.mishaps[stall], j.ampLog.mishaps[stall])
 		for _, s := range j.did[stop] {
 			troubled := slices.ContainsFunc(mishaps, func(m spans) bool { return m.longer(redial).touch(key.from, s.from+retry) })
-			if by := s.from + grace + 2*trip; key.from < by && by < key.to && (by < s.to || s.from == s.to) && !troubled && !j.done(key.from, by, kill) {
+			by := s.from + grace + 2*trip
+			if j.limit > 0 && j.radioOut.touch(s.from, s.from) { // the radio is being cut at the limit, which comes first
+				by += confirmation
+			}
+			if key.from < by && by < key.to && (by < s.to || s.from == s.to) && !troubled && !j.done(key.from, by, kill) {
 				j.blame(3, by, "the key stays closed after a stop")
 			}
 		}
@@ -235,7 +249,7 @@ func (j *judge) nothingSwitches() {
 		switch {
 		case j.waits() && j.done(j.keyDown(at).from, at, bandChange) && sent < began+j.hearPTT:
 		case !j.waits() && sent < began+j.hearPTT:
-		case !j.waits() && j.key != wired && !tuner && !is.Keyed && was.Operate == is.Operate && sent < began+j.hearPTT+j.move+30*ms: // rule 9
+		case !j.waits() && j.key != wired && !tuner && !is.Keyed && was.Operate == is.Operate && sent < began+j.hearPTT+j.move+memory: // rule 9
 		default:
 			j.blame(4, at, "a relay moved under RF")
 		}
