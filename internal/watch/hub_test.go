@@ -152,6 +152,16 @@ func TestMapPassesViewsAndErrors(t *testing.T) {
 	assert.ErrorIs(t, err, shack.ErrClosed)
 }
 
+func TestMapViewsNoStateAtTheEnd(t *testing.T) {
+	hub := NewHub(new(7), nil)
+	hub.Close()
+	var seen []int
+	for watts := range Map(hub.Watch(t.Context()), func(watts *int) int { return *watts }) {
+		seen = append(seen, watts)
+	}
+	assert.Equal(t, []int{7, 0}, seen)
+}
+
 func TestUpdatesAllocateNothing(t *testing.T) {
 	hub := newHub()
 	next, stop := iter.Pull2(hub.Watch(t.Context()))

@@ -9,10 +9,15 @@ import (
 )
 
 // Map turns a watch of a driver's own state into a watch of a view of it.
+// The zero state that comes with an error is not shown to view.
 func Map[T, V any](states iter.Seq2[T, error], view func(T) V) iter.Seq2[V, error] {
 	return func(yield func(V, error) bool) {
 		for state, err := range states {
-			if !yield(view(state), err) {
+			var viewed V
+			if err == nil {
+				viewed = view(state)
+			}
+			if !yield(viewed, err) {
 				return
 			}
 		}
