@@ -10,7 +10,7 @@ import (
 // regions, so they do not say where a given licence may transmit.
 type Band uint8
 
-// The bands, in order of frequency.
+// The bands. Any that are added will come after these, whatever their frequency.
 const (
 	NoBand Band = iota
 	Band160m

@@ -103,19 +103,21 @@ func (c *core[S]) poll(ctx context.Context, s *session) error {
 		busy := time.Now().Before(busyUntil)
 		return c.schedule(state, busy), busy
 	}
+	last, _ := pace()
 	for round := 0; ; round = (round + 1) % (1 << 30) {
-		plan, _ := pace()
-		if err := c.rest(ctx, s, timer, max(breather, plan.tick-time.Since(began))); err != nil {
+		next, _ := pace()
+		if err := c.rest(ctx, s, timer, max(breather, min(last.tick, next.tick)-time.Since(began))); err != nil {
 			return err
 		}
 		began = time.Now()
 		var err error
 		// A late answer to ^ON leaves the supply on and the state off.
 		if c.amplifier && (s.filling.Load() || s.known().supply != supplyOn || !c.present().Powered) {
-			err = c.pollWhileOff(ctx, s)
+			err, last = c.pollWhileOff(ctx, s), next
 		} else {
 			plan, busy := pace()
-			err = c.pollRound(ctx, s, plan, round, !busy && round%ignoredEvery == 0)
+			err = c.pollRound(ctx, s, plan, round, plan.tick != last.tick, !busy && round%ignoredEvery == 0)
+			last = plan
 		}
 		if err != nil {
 			return err
@@ -146,12 +148,15 @@ func (c *core[S]) rest(ctx context.Context, s *session, timer *time.Timer, d tim
 	}
 }
 
-func (c *core[S]) pollRound(ctx context.Context, s *session, plan *schedule, round int, retryIgnored bool) error {
+// pollRound puts the queries that are due. At a change of pace all vital ones
+// are, or their wait at one pace would add to that at the other.
+func (c *core[S]) pollRound(ctx context.Context, s *session, plan *schedule, round int, newPace, retryIgnored bool) error {
 	sure := false // that the amplifier is on, as of the last reply
 	for _, g := range plan.groups {
 		for i, name := range g.names {
-			due := (round+i)%g.every == 0
-			if s.missed(name) >= tries && !slices.Contains(c.vital, name) {
+			vital := slices.Contains(c.vital, name)
+			due := (round+i)%g.every == 0 || newPace && vital
+			if s.missed(name) >= tries && !vital {
 				due = retryIgnored
 			}
 			if !due {

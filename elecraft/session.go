@@ -46,12 +46,13 @@ type session struct {
 	quietUntil time.Time
 	answered   task.Signal
 
-	mu      sync.Mutex
-	awaited string
-	misses  map[string]int // by name, since the last reply
-	strays  map[string]int // replies still due to exchanges that were called off
-	facts   facts
-	queries []*query
+	mu          sync.Mutex
+	awaited     string
+	misses      map[string]int       // by name, since the last reply
+	strays      map[string]int       // replies still due to exchanges that were called off
+	unconfirmed map[string]time.Time // when the last SET was begun, unless it has been read back
+	facts       facts
+	queries     []*query
 }
 
 // facts are what a session has heard besides the state.
@@ -67,7 +68,7 @@ func newSession(ctx context.Context, conn *link.Conn) (_ *session, end func()) {
 	s := &session{
 		conn: conn, life: life, turn: make(chan struct{}, 1), timer: time.NewTimer(time.Hour),
 		writing: make(chan struct{}, 1), doubts: make(chan func(), 4), answered: task.NewSignal(),
-		misses: map[string]int{}, strays: map[string]int{},
+		misses: map[string]int{}, strays: map[string]int{}, unconfirmed: map[string]time.Time{},
 	}
 	s.filling.Store(true)
 	s.dead = time.AfterFunc(silenceLimit, func() { cancel(s.silence()) })
@@ -149,6 +150,24 @@ func (s *session) missed(name string) int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.misses[name]
+}
+
+// noteSet records a SET, and reports whether an earlier one may yet take effect.
+func (s *session) noteSet(name string, began time.Time) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	earlier := s.unconfirmed[name]
+	s.unconfirmed[name] = began
+	return began.Sub(earlier) < doubtTime
+}
+
+// confirmSet forgets that SET, unless there has been another since.
+func (s *session) confirmSet(name string, began time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.unconfirmed[name].Equal(began) {
+		delete(s.unconfirmed, name)
+	}
 }
 
 // inTurn runs f as the only exchange in flight.

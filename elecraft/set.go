@@ -70,13 +70,22 @@ func (c *core[S]) insist(ctx context.Context, s *session, limit, again time.Dura
 	bounded, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	var err error
-	unsent, answered, sent := text, false, time.Now()
+	began := time.Now()
+	unsent, answered, sent := text, false, began
+	// While an earlier SET is on its way, the relay may go there and come back.
+	contested := text != "" && s.noteSet(name, began)
+	var believed time.Time // no read-back counts before this
 	if c.buffered && text != "" {
 		unsent, err = "", s.write(bounded, []byte(text))
 	}
 	for err == nil {
+		asked := time.Now()
 		err = c.get(bounded, s, unsent, name)
-		if err == nil && done(c.hub.Get()) {
+		if contested && err == nil {
+			contested, believed = false, time.Now().Add(memoryTime)
+		}
+		if err == nil && !asked.Before(believed) && done(c.hub.Get()) {
+			s.confirmSet(name, began)
 			return nil
 		}
 		if !errors.Is(err, errUnsent) {

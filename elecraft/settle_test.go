@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/elecraft"
 	"github.com/shackkit/shack/elecraft/elecraftsim"
 )
 
@@ -107,5 +108,43 @@ func TestALostReplyToTheUnkeyOfANewLinkDoesNotHoldItUp(t *testing.T) {
 		pass(300 * time.Millisecond)
 		assert.True(t, b.client.State().Connected)
 		assert.False(t, b.sim.State().SoftwareKey)
+	})
+}
+
+func TestTheBandIsPolledOftenEnoughAcrossAChangeOfPace(t *testing.T) {
+	for idle := time.Duration(0); idle < 600*time.Millisecond; idle += 70 * time.Millisecond {
+		synctest.Test(t, func(t *testing.T) {
+			var last, longest atomic.Int64
+			b := start(t, elecraft.NewKPA500, serial, elecraftsim.NewKPA500(elecraftsim.Config{Operate: true}), tap(func(frame string) string {
+				if now := time.Now().UnixNano(); frame == "^BN;" {
+					if before := last.Swap(now); before != 0 {
+						longest.Store(max(longest.Load(), now-before))
+					}
+				}
+				return frame
+			}, unchanged))
+			pass(idle)
+			b.sim.SetKeyLine(true)
+			b.sim.SetDrive(20, 14074*shack.KHz)
+			pass(time.Second + idle)
+			b.sim.SetDrive(0, 0)
+			b.sim.SetKeyLine(false)
+			pass(3 * time.Second)
+			assert.InDelta(t, 200*time.Millisecond, longest.Load(), float64(50*time.Millisecond))
+		})
+	}
+}
+
+func TestAStandbyOutlastsTheOperateThatItOvertook(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := kpa500(t, elecraftsim.Config{RelayLag: 20 * time.Millisecond})
+		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Millisecond)
+		defer cancel()
+		require.Error(t, b.client.SetOperate(ctx, true))
+		require.NoError(t, b.client.SetOperate(t.Context(), false))
+		for range 100 {
+			require.False(t, b.sim.State().Operate || b.client.State().Operate)
+			pass(time.Millisecond)
+		}
 	})
 }

@@ -81,6 +81,7 @@ func (s *Sim) power(on bool) {
 	for name := range s.timers {
 		s.cancel(name)
 	}
+	s.moves = nil
 	st := &s.state
 	st.Powered, st.Operate, st.SoftwareKey, st.Tuning, st.Fault = on, on && s.cfg.Operate, false, false, 0
 	if s.model == &kat500 {

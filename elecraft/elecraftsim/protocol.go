@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/shackkit/shack"
 )
@@ -107,15 +108,37 @@ func flag(read func(s *Sim) bool) func(*Sim) string {
 	return func(s *Sim) string { return strconv.Itoa(digit(read(s))) }
 }
 
-// move works a relay after the lag. A KAT500 ignores that while it is off,
-// tuning or under RF; the amplifiers leave such care to their user.
-func (s *Sim) move(relay string, f func()) {
-	if s.model != &kat500 || s.state.Powered && !s.state.Tuning && s.state.DriveWatts == 0 {
-		s.after(relay, s.cfg.RelayLag, f)
+// move works a relay after the lag, even if a later command undoes it. A KAT500
+// ignores that while it is off, tuning or under RF; the amplifiers leave such
+// care to their user.
+func (s *Sim) move(f func()) {
+	if s.model == &kat500 && (!s.state.Powered || s.state.Tuning || s.state.DriveWatts > 0) {
+		return
 	}
+	s.moves = append(s.moves, relayMove{time.Now().Add(s.cfg.RelayLag), f})
+	s.moveRelays()
 }
 
-func (s *Sim) moveTo(f shack.Frequency) { s.move("band", func() { s.tuneTo(f) }) }
+// relayMove is a command that waits for its relay.
+type relayMove struct {
+	due time.Time
+	do  func()
+}
+
+// moveRelays makes the next move when it is due.
+func (s *Sim) moveRelays() {
+	if len(s.moves) == 0 {
+		return
+	}
+	s.after("relays", time.Until(s.moves[0].due), func() {
+		next := s.moves[0]
+		s.moves = s.moves[1:]
+		next.do()
+		s.moveRelays()
+	})
+}
+
+func (s *Sim) moveTo(f shack.Frequency) { s.move(func() { s.tuneTo(f) }) }
 
 // modeCommand takes one of the letters as the tuner's mode.
 func modeCommand(letters string) command {
@@ -123,14 +146,14 @@ func modeCommand(letters string) command {
 		get: func(s *Sim) string { return s.state.Mode },
 		set: func(s *Sim, _ *client, arg string) {
 			if len(arg) == 1 && strings.Contains(letters, arg) {
-				s.move("mode", func() { s.selectMode(arg) })
+				s.move(func() { s.selectMode(arg) })
 			}
 		},
 	}
 }
 
 func (s *Sim) moveBypass(on bool) {
-	s.move("bypass", func() { s.state.Bypassed = on || s.state.Mode == "B" })
+	s.move(func() { s.state.Bypassed = on || s.state.Mode == "B" })
 }
 
 // The commands that several models share.
@@ -142,16 +165,16 @@ var (
 	bandCommand     = command{
 		get: func(s *Sim) string { return whole(2, float64(s.state.Band-shack.Band160m)) },
 		set: upTo(10, func(s *Sim, n int64) {
-			s.move("band", func() { s.selectBand(shack.Band160m + shack.Band(n)) })
+			s.move(func() { s.selectBand(shack.Band160m + shack.Band(n)) })
 		}),
 	}
 	antennaCommand = command{
 		get: func(s *Sim) string { return strconv.Itoa(s.state.Antenna) },
-		set: upTo(32, func(s *Sim, n int64) { s.move("antenna", func() { s.selectAntenna(int(n)) }) }),
+		set: upTo(32, func(s *Sim, n int64) { s.move(func() { s.selectAntenna(int(n)) }) }),
 	}
 	operateCommand = command{
 		get: flag(func(s *Sim) bool { return s.state.Operate }),
-		set: upTo(1, func(s *Sim, n int64) { s.move("operate", func() { s.operate(n == 1) }) }),
+		set: upTo(1, func(s *Sim, n int64) { s.move(func() { s.operate(n == 1) }) }),
 	}
 	powered = flag(func(s *Sim) bool { return s.state.Powered })
 )

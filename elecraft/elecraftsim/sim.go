@@ -110,6 +110,7 @@ type Sim struct {
 	mu      sync.Mutex
 	state   State
 	timers  map[string]*time.Timer // by what they will do
+	moves   []relayMove            // oldest first
 	clients map[*client]struct{}
 	tuner   *client // who hears of the end of the tune
 

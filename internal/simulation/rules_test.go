@@ -394,7 +394,7 @@ func (j *judge) limitsTransmissions() {
 	}
 	cut := 2*j.hearPTT + j.hearCarrier + trip
 	rf := j.while(func(h hardware) bool { return h.RF })
-	j.mustEnd(8, "RF outlasts the limit", rf, j.limit+cut, j.radioOut, j.ampOut, j.keyOut)
+	j.mustEnd(8, "RF outlasts the limit", rf, j.limit+cut, j.radioOut, j.ampOut, j.keyOut, j.did[stop])
 	for i, long := range rf {
 		if long.to-j.keyDown(long.from).from < j.limit || j.radioOut.touch(long.from-j.limit, long.to+j.block) {
 			continue
