@@ -9,12 +9,14 @@ import (
 	"time"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/link"
 )
 
 // SetPTT keys the transmit receiver with the microphone as its source, or unkeys
 // every receiver. It returns once the radio shows that. A key request that fails,
 // or whose context ends, is followed by an unkey, and an unkey is sent even if
-// its context has ended.
+// its context has ended. The call returns within 100 ms of that end: an unkey that
+// is not confirmed by then is [shack.ErrTimeout], and goes on without the caller.
 func (c *Client) SetPTT(ctx context.Context, on bool) error { return c.setKey(ctx, CmdPTT, on) }
 
 // SetCarrier starts or stops the tune carrier, in the manner of [Client.SetPTT].
@@ -51,8 +53,8 @@ func (s *session) key(ctx context.Context, m Message) error {
 	if state.ReceiveOnly {
 		return fmt.Errorf("%w: the radio has no transmitter", errors.ErrUnsupported)
 	}
-	if err := s.write(m); err != nil {
-		return err // the next link sends the unkey
+	if err := s.write(ctx, m); err != nil {
+		return err // the unkey follows, on this link or the next
 	}
 	err := s.await(ctx, s.client.cfg.Timeout, func() bool { return s.mirror.latest[m.topic()].On })
 	if err == nil {
@@ -68,32 +70,35 @@ func (s *session) key(ctx context.Context, m Message) error {
 	return err
 }
 
-// unkey is repay with a deadline of its own, whatever has become of ctx.
+// unkey is repay with a deadline of its own. It goes on after ctx has ended, but
+// then without the caller.
 func (s *session) unkey(ctx context.Context, unkeys ...Message) error {
-	return s.repay(context.WithoutCancel(ctx), s.client.cfg.Timeout, unkeys)
+	if err := link.Linger(ctx, s.repay(context.Background(), s.client.cfg.Timeout, unkeys)); err != nil {
+		return fmt.Errorf("unkeying: %w", err)
+	}
+	return nil
 }
 
-// repay sends unkeys, whatever the mirror says, and waits until they have worked.
+// repay sends unkeys, whatever the mirror says, and tells when they have worked.
 // One that changes nothing gets no echo, so a probe shows that they have arrived.
-func (s *session) repay(ctx context.Context, limit time.Duration, unkeys []Message) error {
+func (s *session) repay(ctx context.Context, limit time.Duration, unkeys []Message) <-chan error {
 	if len(unkeys) == 0 {
-		return nil
+		return s.post()
 	}
-	mark := s.client.debts.mark()
-	var before int
-	s.locked(func() { before = s.answers[probe.topic()] })
-	err := s.writeAll(append(slices.Clip(unkeys), probe))
-	if err == nil {
-		err = s.await(ctx, limit, func() bool {
+	var mark, before int
+	return s.turns.post(func() error {
+		mark, before = s.client.debts.mark(), s.count(probe.topic())
+		return s.writeInTurn(append(slices.Clip(unkeys), probe)...)
+	}, func() error {
+		err := s.await(ctx, limit, func() bool {
 			keyed := slices.ContainsFunc(unkeys, func(m Message) bool { return s.mirror.latest[m.topic()].On })
 			return !keyed && s.answers[probe.topic()] > before
 		})
-	}
-	if err != nil {
-		return fmt.Errorf("unkeying: %w", err)
-	}
-	s.client.debts.clear(unkeys, mark)
-	return nil
+		if err == nil {
+			s.client.debts.clear(unkeys, mark)
+		}
+		return err
+	})
 }
 
 // undo returns the message that ends what m starts, if m can put RF on the air.

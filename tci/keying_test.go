@@ -64,7 +64,7 @@ func TestP1AnUnkeyThatWasLostIsSentAgain(t *testing.T) {
 		cancel()
 		assert.ErrorContains(t, result(), "unkeying")
 		assert.True(t, b.sim.State().RF)
-		pass(3 * time.Second)
+		pass(5 * time.Second)
 		b.cable.Silence(false)
 		awaitUp(t, b.client)
 		assert.False(t, b.sim.State().RF)

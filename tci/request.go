@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/link"
 )
 
 // Send carries out any command. A setting returns once the server shows the
@@ -23,11 +24,13 @@ func (c *Client) Send(ctx context.Context, m Message) error {
 	case isUnkey(m):
 		m.Text = ""
 		return s.unkey(ctx, m)
-	case ctx.Err() != nil && (m.Command != CmdKeyer || m.On): // a key-up always goes out
+	case m.Command == CmdKeyer && !m.On && !m.Query: // a key-up always goes out
+		return link.Linger(ctx, s.post(m))
+	case ctx.Err() != nil:
 		return ctx.Err()
 	}
 	before := s.count(m.topic())
-	if err := s.write(m); err != nil || m.Query || !awaitsEcho(m) {
+	if err := s.write(ctx, m); err != nil || m.Query || !awaitsEcho(m) {
 		return err
 	}
 	var shown Message
@@ -56,7 +59,7 @@ func (c *Client) Query(ctx context.Context, m Message) (answer Message, err erro
 		return answer, err
 	}
 	before := s.count(m.topic())
-	if err := s.write(m); err != nil {
+	if err := s.write(ctx, m); err != nil {
 		return answer, err
 	}
 	err = s.await(ctx, c.cfg.Timeout, func() bool {

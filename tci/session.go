@@ -46,7 +46,7 @@ type session struct {
 	heard    atomic.Bool     // since the last probe was due
 	news     *watch.Hub[int] // changes after each text message
 
-	turn    chan struct{} // held for each write, and guards leaving and streams
+	turns   turns // whose writes alone use leaving and streams
 	leaving bool
 	streams map[topic]int // how many readers each stream has
 
@@ -61,7 +61,7 @@ type session struct {
 
 func newSession(c *Client, conn *link.Conn, ws *websocket.Conn) *session {
 	s := &session{
-		client: c, conn: conn, ws: ws, news: watch.NewHub(0, nil), turn: make(chan struct{}, 1),
+		client: c, conn: conn, ws: ws, news: watch.NewHub(0, nil),
 		streams: map[topic]int{}, mirror: newMirror(c.cfg.Receiver), answers: map[topic]int{},
 	}
 	s.log, s.flushLog = logs.Detach(c.cfg.Logger)
@@ -81,6 +81,7 @@ func (s *session) end() {
 		s.connected = false
 		s.settler.stop()
 	})
+	s.turns.end()
 	s.flushLog()
 }
 
@@ -158,13 +159,13 @@ func (s *session) await(ctx context.Context, limit time.Duration, done func() bo
 // work brings the link up and keeps asking for signs of life.
 func (s *session) work(ctx context.Context, up func()) error {
 	defer s.leave(ctx)
-	if err := s.writeAll(s.client.debts.all()); err != nil {
+	if err := <-s.post(s.client.debts.all()...); err != nil {
 		return err
 	}
 	if err := s.fill(ctx); err != nil {
 		return err
 	}
-	if err := s.repay(ctx, s.client.cfg.Timeout, s.client.debts.all()); err != nil {
+	if err := <-s.repay(ctx, s.client.cfg.Timeout, s.client.debts.all()); err != nil {
 		s.log.Error("the radio may still be transmitting", "error", err)
 	}
 	s.client.session.Store(s)
@@ -177,7 +178,7 @@ func (s *session) work(ctx context.Context, up func()) error {
 		if s.heard.Swap(false) {
 			return nil
 		}
-		return s.write(probe)
+		return <-s.post(probe)
 	})
 }
 
@@ -192,7 +193,7 @@ func (s *session) fill(ctx context.Context) error {
 		}
 		var reads []Message
 		s.locked(func() { reads = s.mirror.missing() })
-		if err := s.writeAll(reads); err != nil {
+		if err := <-s.post(reads...); err != nil {
 			return err
 		}
 	}
@@ -201,58 +202,15 @@ func (s *session) fill(ctx context.Context) error {
 
 // leave unkeys and says goodbye, if the link still works.
 func (s *session) leave(ctx context.Context) {
-	s.turn <- struct{}{}
-	s.leaving = true
-	<-s.turn
-	if err := s.repay(context.WithoutCancel(ctx), farewell, s.client.debts.all()); err != nil {
+	<-s.turns.post(func() error {
+		s.leaving = true
+		return nil
+	}, nil)
+	if err := <-s.repay(context.WithoutCancel(ctx), farewell, s.client.debts.all()); err != nil {
 		s.log.Error("the radio may still be transmitting", "error", err)
 	}
 	if ctx.Err() != nil && s.conn.Err() == nil {
 		defer time.AfterFunc(farewell, func() { s.conn.Fail(shack.ErrClosed) }).Stop()
 		_ = s.ws.Close(websocket.StatusNormalClosure, "") // a courtesy
 	}
-}
-
-// write sends m as one frame of its own, which is all that Thetis takes.
-func (s *session) write(m Message) error {
-	s.turn <- struct{}{}
-	defer func() { <-s.turn }()
-	return s.writeInTurn(m)
-}
-
-func (s *session) writeInTurn(m Message) error {
-	text, err := m.AppendText(nil)
-	if err != nil {
-		return err
-	}
-	if err := s.conn.Err(); err != nil {
-		return err
-	}
-	if unkey, keys := undo(m); keys {
-		if s.leaving {
-			return shack.ErrNotConnected
-		}
-		s.client.debts.add(unkey)
-	}
-	s.trace("tx", string(text))
-	return s.writeFrame(websocket.MessageText, text)
-}
-
-// writeFrame takes no context, as one that ended would close the socket. The
-// link bounds the write.
-func (s *session) writeFrame(kind websocket.MessageType, data []byte) error {
-	if err := s.ws.Write(context.Background(), kind, data); err != nil {
-		s.conn.Fail(err)
-		return s.conn.Err()
-	}
-	return nil
-}
-
-func (s *session) writeAll(messages []Message) error {
-	for _, m := range messages {
-		if err := s.write(m); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -53,7 +53,7 @@ func (c *Client) Messages(ctx context.Context) iter.Seq2[Message, error] {
 
 func (c *Client) stream(ctx context.Context, stream Stream, receiver int) iter.Seq2[Block, error] {
 	return func(yield func(Block, error) bool) {
-		err := c.withStream(stream, stream, receiver, func(s *session, queue <-chan []byte) error {
+		err := c.withStream(ctx, stream, stream, receiver, func(s *session, queue <-chan []byte) error {
 			var block Block
 			return drain(ctx, s, queue, func(data []byte) bool { return block.UnmarshalBinary(data) != nil || yield(block, nil) })
 		})
@@ -64,30 +64,40 @@ func (c *Client) stream(ctx context.Context, stream Stream, receiver int) iter.S
 }
 
 // withStream runs f with the blocks of the stream heard, while the stream started is on.
-func (c *Client) withStream(started, heard Stream, receiver int, f func(*session, <-chan []byte) error) error {
+func (c *Client) withStream(ctx context.Context, started, heard Stream, receiver int, f func(*session, <-chan []byte) error) error {
 	s, start, err := c.prepare(Message{Command: switches[started].start, Receiver: receiver})
 	if err != nil {
 		return err
 	}
 	queue, leave := s.blocks.join(s, blockTopic(heard, receiver))
 	defer leave()
-	if err := s.useStream(start, 1, start); err != nil {
-		return err
+	begun := s.useStream(start, 1, start)
+	defer func() {
+		select {
+		case <-s.useStream(start, -1, Message{Command: switches[started].stop, Receiver: receiver}): // a broken link has stopped it too
+		case <-ctx.Done():
+		}
+	}()
+	select {
+	case err := <-begun:
+		if err != nil {
+			return err
+		}
+		return f(s, queue)
+	case <-ctx.Done():
+		return context.Cause(ctx)
 	}
-	stop := Message{Command: switches[started].stop, Receiver: receiver}
-	defer func() { _ = s.useStream(start, -1, stop) }() // a broken link has stopped it too
-	return f(s, queue)
 }
 
 // useStream counts a stream's readers, and sends m for the first in or the last out.
-func (s *session) useStream(start Message, change int, m Message) error {
-	s.turn <- struct{}{}
-	defer func() { <-s.turn }()
-	before := s.streams[start.topic()]
-	if s.streams[start.topic()] += change; before == 0 || before+change == 0 {
-		return s.writeInTurn(m)
-	}
-	return nil
+func (s *session) useStream(start Message, change int, m Message) <-chan error {
+	return s.turns.post(func() error {
+		before := s.streams[start.topic()]
+		if s.streams[start.topic()] += change; before == 0 || before+change == 0 {
+			return s.writeInTurn(m)
+		}
+		return nil
+	}, nil)
 }
 
 func (s *session) readBlock(data []byte) {

@@ -1,15 +1,13 @@
 package tci
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"sync"
 	"time"
-
-	"github.com/coder/websocket"
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/task"
@@ -29,19 +27,21 @@ const (
 // into its Samples, also when it returns io.EOF. The radio is always unkeyed, even
 // while fill hangs, once ctx ends or no audio has flowed for [Config.Timeout].
 func (c *Client) TransmitAudio(ctx context.Context, receiver int, fill func(Block) error) error {
-	return c.withStream(StreamAudio, StreamTXClock, receiver, func(s *session, requests <-chan []byte) (err error) {
+	return c.withStream(ctx, StreamAudio, StreamTXClock, receiver, func(s *session, requests <-chan []byte) (err error) {
 		if err := s.key(ctx, Message{Command: CmdPTT, Receiver: receiver, On: true, Text: "tci"}); err != nil {
 			return err
 		}
-		ctx, cancel := context.WithCancelCause(ctx)
-		defer cancel(nil)
-		unkey := sync.OnceValue(func() error { return s.unkey(ctx, Message{Command: CmdPTT, Receiver: receiver}) })
-		defer func() { err = errors.Join(err, unkey()) }()
-		defer context.AfterFunc(ctx, func() { _ = unkey() })() // its error is returned above
+		flow, cancel := context.WithCancelCause(ctx)
+		unkeyed := make(chan error, 1)
+		context.AfterFunc(flow, func() { unkeyed <- s.unkey(ctx, Message{Command: CmdPTT, Receiver: receiver}) })
+		defer func() {
+			cancel(nil)
+			err = errors.Join(err, <-unkeyed)
+		}()
 
 		idle := time.AfterFunc(c.cfg.Timeout, func() { cancel(fmt.Errorf("%w: no audio flows", shack.ErrTimeout)) })
 		defer idle.Stop()
-		playedOut, err := s.play(ctx, requests, func(b Block) error {
+		playedOut, err := s.play(flow, requests, func(b Block) error {
 			idle.Reset(c.cfg.Timeout)
 			return fill(b)
 		})
@@ -49,7 +49,7 @@ func (c *Client) TransmitAudio(ctx context.Context, receiver int, fill func(Bloc
 			return err
 		}
 		idle.Stop()
-		return task.Sleep(ctx, min(time.Until(playedOut)+s.buffering(), longestPlayOut)+audioTail)
+		return task.Sleep(flow, min(time.Until(playedOut)+s.buffering(), longestPlayOut)+audioTail)
 	})
 }
 
@@ -72,8 +72,8 @@ func (s *session) play(ctx context.Context, requests <-chan []byte, fill func(Bl
 			playedOut = now
 		}
 		playedOut = playedOut.Add(time.Duration(block.Wanted/block.Channels) * time.Second / time.Duration(block.Rate))
-		if err := s.writeBlock(frame); err != nil {
-			failed = err
+		if err := s.writeBlock(ctx, frame); err != nil {
+			failed = cmp.Or(context.Cause(ctx), err)
 		}
 		return failed == nil
 	})
@@ -87,10 +87,4 @@ func (s *session) buffering() time.Duration {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return max(usualBuffering, time.Duration(s.mirror.latest[topic{command: CmdTXBuffering}].Value)*time.Millisecond)
-}
-
-func (s *session) writeBlock(frame []byte) error {
-	s.turn <- struct{}{}
-	defer func() { <-s.turn }()
-	return s.writeFrame(websocket.MessageBinary, frame)
 }
