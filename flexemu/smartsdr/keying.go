@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/link"
 )
 
 // key is one way to put the radio on the air. It outlives a connection, so that
@@ -20,7 +21,8 @@ type key struct {
 
 // SetPTT keys or unkeys the radio. A key-down that fails, or whose context ends
 // first, is followed by an unkey, as is one that stands when the client ends or
-// reconnects. An unkey is sent even if ctx has ended.
+// reconnects. An unkey is sent even if ctx has ended. Its reply is awaited until
+// 100 ms past that end, and the error is then [shack.ErrTimeout].
 //
 // The radio may answer only once it transmits, so call [Client.SetReady] from
 // another goroutine.
@@ -36,8 +38,7 @@ func (c *Client) set(ctx context.Context, k *key, on bool) error {
 		return err
 	}
 	if !on {
-		_, err := s.finish(context.WithoutCancel(ctx), s.release(context.WithoutCancel(ctx), k))
-		return err
+		return s.stop(ctx, k)
 	}
 	start := s.start(ctx, k.on, func() error {
 		if s.life.Err() != nil {
@@ -49,14 +50,22 @@ func (c *Client) set(ctx context.Context, k *key, on bool) error {
 	if _, err = s.finish(ctx, start); err == nil || start.seq == 0 {
 		return err
 	}
-	fresh := context.WithoutCancel(ctx)
-	stop := s.release(fresh, k)
-	brief, cancel := context.WithTimeout(fresh, goodbyeTimeout)
+	brief, cancel := context.WithTimeout(ctx, goodbyeTimeout-link.Grace)
 	defer cancel()
-	if _, stopErr := s.finish(brief, stop); stopErr != nil && !errors.Is(err, shack.ErrRejected) {
+	if s.stop(brief, k) != nil && !errors.Is(err, shack.ErrRejected) {
 		return fmt.Errorf("%w; the radio has not confirmed the stop either", err)
 	}
 	return err
+}
+
+// stop unkeys. The reply is awaited after ctx has ended too, but then without the caller.
+func (s *session) stop(ctx context.Context, k *key) error {
+	stop, result := s.release(context.Background(), k), make(chan error, 1)
+	go func() {
+		_, err := s.finish(context.Background(), stop) // the end of the link ends it
+		result <- err
+	}()
+	return link.Linger(ctx, result)
 }
 
 func (s *session) release(ctx context.Context, k *key) *call {

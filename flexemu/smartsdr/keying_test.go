@@ -89,6 +89,24 @@ func TestP2UnconfirmedKeyIsFollowedByAnUnkey(t *testing.T) {
 	}
 }
 
+func TestASilentRadioHoldsNoCallerPastItsContext(t *testing.T) {
+	for verb, set := range keys {
+		synctest.Test(t, func(t *testing.T) {
+			p, c := connected(t)
+			p.setMute(true)
+			for _, on := range []bool{true, false} {
+				ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+				start := time.Now()
+				require.ErrorIs(t, set(c, ctx, on), context.DeadlineExceeded)
+				assert.Equal(t, 300*time.Millisecond, time.Since(start))
+				cancel()
+			}
+			require.NoError(t, c.Close())
+			assert.Equal(t, []string{verb + "1", verb + "0", verb + "0", verb + "0", removal}, p.take(), "the stop stays owed")
+		})
+	}
+}
+
 func TestP3RefusedKeyIsAnError(t *testing.T) {
 	for verb, set := range keys {
 		synctest.Test(t, func(t *testing.T) {
