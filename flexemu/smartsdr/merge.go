@@ -158,6 +158,8 @@ func mergedSlice(s Slice, fields Fields) (_ Slice, tuned bool) {
 			setBool(&s.XIT, value)
 		case "xit_freq":
 			setInt(&s.XITOffset, value)
+		case "tx_offset_freq": // the repeater keys only store what a GUI works this out from
+			setOffset(&s.TXOffset, value)
 		}
 	}
 	return s, tuned
@@ -239,6 +241,12 @@ func setInt[T ~int | ~int64](to *T, value string) {
 func setHandle(to *Handle, value string) {
 	if h, err := ParseHandle(cmp.Or(value, "0")); err == nil {
 		*to = h
+	}
+}
+
+func setOffset(to *shack.Frequency, value string) {
+	if size, down := strings.CutPrefix(value, "-"); setFrequency(to, size) && down {
+		*to = -*to
 	}
 }
 

@@ -21,17 +21,26 @@ type onAir struct {
 	station Handle
 }
 
-func (s Slice) withXIT(f shack.Frequency) shack.Frequency {
-	if s.XIT && f != 0 {
-		return max(0, f+s.XITOffset)
+// shifted returns where the slice transmits when it is tuned to f.
+func (s Slice) shifted(f shack.Frequency) shack.Frequency {
+	if f == 0 {
+		return 0
 	}
-	return f
+	return max(0, f+s.xit()+s.TXOffset)
+}
+
+func (s Slice) xit() shack.Frequency {
+	if s.XIT {
+		return s.XITOffset
+	}
+	return 0
 }
 
 // explains reports whether "transmit freq=" tells nothing new of the slice. It
-// is not known whether that figure includes XIT, so either will do.
+// is not known whether that figure includes XIT or the offset, so any will do.
 func (s Slice) explains(f shack.Frequency) bool {
-	return s.TX && (f == s.Frequency || f == s.withXIT(s.Frequency))
+	shift := f - s.Frequency
+	return s.TX && (shift == 0 || shift == s.xit() || shift == s.TXOffset || shift == s.xit()+s.TXOffset)
 }
 
 // retune gives a "transmit freq=" to its slice. The line names none, so with
@@ -109,7 +118,7 @@ func (m *mirror) txSlice() (Slice, bool) {
 func (m *mirror) derive(interlock *InterlockConfig) {
 	m.Frequency, m.Mode, m.Antenna = 0, "", ""
 	if slice, found := m.txSlice(); found {
-		m.Frequency = slice.withXIT(cmp.Or(m.retuned[slice.Index], slice.Frequency))
+		m.Frequency = slice.shifted(cmp.Or(m.retuned[slice.Index], slice.Frequency))
 		m.Mode, m.Antenna = slice.Mode, cmp.Or(slice.TXAntenna, m.Transmit.Antenna)
 	}
 	m.Band = m.Frequency.Band()

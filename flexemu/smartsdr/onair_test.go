@@ -70,6 +70,22 @@ func TestP6XITCountsOnceAndRITNever(t *testing.T) {
 	)
 }
 
+func TestP6ARepeaterOffsetCountsOnce(t *testing.T) {
+	follow(t,
+		step{"SA|slice 0 RF_frequency=29.680000 mode=FM fm_repeater_offset_freq=0.100000 repeater_offset_dir=DOWN", 29_680_000},
+		step{"SA|slice 0 tx_offset_freq=-0.100000", 29_580_000},
+		step{"SA|transmit freq=29.580000", 29_580_000},
+		step{"SA|transmit freq=29.680000", 29_580_000},
+		step{"SA|slice 0 tx_offset_freq=--1", 29_580_000},
+		step{"SA|transmit freq=29.780000", 29_680_000},         // ahead of the slice's line
+		step{"SA|slice 0 tx_offset_freq=0.100000", 29_780_000}, // out of the band
+		step{"SA|slice 0 xit_on=1 xit_freq=500", 29_780_500},
+		step{"SA|transmit freq=29.780000", 29_780_500},
+		step{"SA|slice 0 tx_offset_freq=-30.000000", 0},
+		step{"SA|slice 0 xit_on=0 tx_offset_freq=0.000000", 29_680_000},
+	)
+}
+
 func TestP7TwoStations(t *testing.T) {
 	follow(t,
 		step{otherStation, 14_074_000},

@@ -44,7 +44,7 @@ type Slice struct {
 	Letter string
 	// Owner is the station that it belongs to, or 0 if the radio does not say.
 	Owner Handle
-	// Frequency is without XIT.
+	// Frequency is without XIT and TXOffset.
 	Frequency shack.Frequency
 	Mode      shack.Mode
 	TXAntenna string
@@ -55,6 +55,8 @@ type Slice struct {
 	// XITOffset counts only while XIT is true.
 	XIT       bool
 	XITOffset shack.Frequency
+	// TXOffset is the signed shift of the transmitter, as for a repeater.
+	TXOffset shack.Frequency
 }
 
 // Transmit holds the transmitter's settings.
