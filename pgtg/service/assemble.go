@@ -24,7 +24,7 @@ func assemble(settings Settings, around surroundings) (*station, error) {
 		}
 	}
 	b.setRules()
-	b.meters = metersOf(b.amplifier, b.tuner)
+	b.meters, b.subject = metersOf(b.amplifier, b.tuner), b.observerSubject()
 	b.engine = bridge.New(b.wiring)
 	return b.station, nil
 }

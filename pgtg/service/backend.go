@@ -23,10 +23,7 @@ func (b backend) Watch(ctx context.Context) iter.Seq2[pgtg.Snapshot, error] {
 }
 
 func snapshotOf(s State) pgtg.Snapshot {
-	snapshot := pgtg.Snapshot{Bridge: s.Bridge}
-	if s.station != nil {
-		snapshot.Meters = s.station.meters
-	}
+	snapshot := pgtg.Snapshot{Bridge: s.Bridge, Meters: s.station.meters}
 	if s.live() {
 		snapshot.Readings, snapshot.Transmitting = readingsOf(s.Station), transmitting(s.Station)
 		if s.Station.Radio.Connected {

@@ -3,20 +3,17 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"strings"
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/elecraft"
 	"github.com/shackkit/shack/flexemu/smartsdr"
-	"github.com/shackkit/shack/internal/access"
 	"github.com/shackkit/shack/internal/task"
-	"github.com/shackkit/shack/internal/udp"
 	"github.com/shackkit/shack/pgtg/monitor"
+	"github.com/shackkit/shack/pgtg/service/internal/discovery"
 	"github.com/shackkit/shack/pgtg/service/internal/doctor"
 	"github.com/shackkit/shack/pgxl"
 	"github.com/shackkit/shack/tci"
-	"github.com/shackkit/shack/xpa/pins"
 	"github.com/shackkit/shack/xpa/rigctl"
 )
 
@@ -40,16 +37,6 @@ func (p *plan) stream(kind, addr string, baud int) doctor.Stream {
 	return s
 }
 
-func (p *plan) reach(setting string, s doctor.Stream, driver any, link func() shack.Link, inspect func() doctor.Verdict) {
-	what := s.Kind
-	if s.Addr != "" {
-		what += " at " + s.Addr
-	}
-	p.add(setting, what, cmp.Or(s.Addr, setting), func(ctx context.Context) doctor.Verdict {
-		return s.Examine(ctx, func() (doctor.Verdict, error) { return doctor.Reach(ctx, driver, link, inspect) })
-	})
-}
-
 func (p *plan) radio(setting string, entry RadioSettings) {
 	b := p.alone()
 	kind, _ := pick(radioKinds(p.drivers), &entry.Type, entry)
@@ -60,26 +47,20 @@ func (p *plan) radio(setting string, entry RadioSettings) {
 		p.pins(setting, b)
 		return
 	case entry.ListenOnly:
-		p.open(setting, entry.Type, entry.Address, p.stream(entry.Type, entry.Address, entry.Baud).Baud, 0)
+		p.Open(setting, entry.Type, p.resolve(entry.Address), p.stream(entry.Type, entry.Address, entry.Baud).Baud, 0)
 		return
 	case entry.Type == "hermes":
-		p.open(setting, entry.Type, entry.Address, cmp.Or(entry.Baud, 9600), 0)
+		p.Open(setting, entry.Type, p.resolve(entry.Address), cmp.Or(entry.Baud, 9600), 0)
 		return
 	case isFlex && entry.Address == "":
-		driver = runnerFunc(func(ctx context.Context) error { return task.All(ctx, radio.(shack.Runner).Run, b.hearRadios) })
+		hear := func(ctx context.Context) error {
+			return discovery.HearRadios(ctx, b.finder, p.settings.discovery(p.log))
+		}
+		driver = runnerFunc(func(ctx context.Context) error { return task.All(ctx, radio.(shack.Runner).Run, hear) })
 	case entry.Type == "tci":
 		entry.Address = cmp.Or(entry.Address, "127.0.0.1")
 	}
-	p.reach(setting, p.stream(entry.Type, entry.Address, entry.Baud), driver,
-		func() shack.Link { return radio.RadioState().Link }, func() doctor.Verdict { return doctor.Radio(radio) })
-}
-
-func (b *builder) hearRadios(ctx context.Context) error {
-	conn, err := udp.Listen(ctx, b.settings.Discovery)
-	if err != nil {
-		return err
-	}
-	return b.finder.Serve(ctx, access.New(b.settings.access(), b.log).PacketConn(conn))
+	p.Radio(setting, p.stream(entry.Type, entry.Address, entry.Baud), radio, driver)
 }
 
 func (p *plan) device(setting string, entry DeviceSettings) {
@@ -90,14 +71,13 @@ func (p *plan) device(setting string, entry DeviceSettings) {
 	case entry.Band != "" || entry.Outputs != nil:
 		p.pins(setting, b)
 	case d.driver == nil:
-		p.open(setting, entry.Type, entry.Address, cmp.Or(entry.Baud, 9600), monitor.DefaultPort)
+		p.Open(setting, entry.Type, p.resolve(entry.Address), cmp.Or(entry.Baud, 9600), monitor.DefaultPort)
 	default:
 		var key shack.Switch
 		if entry.Key == softwareKey {
 			key = d.softwareKey
 		}
-		p.reach(setting, p.stream(entry.Type, entry.Address, entry.Baud), d.driver,
-			func() shack.Link { return doctor.DeviceLink(d.driver) }, func() doctor.Verdict { return doctor.Device(d.driver, key) })
+		p.Device(setting, p.stream(entry.Type, entry.Address, entry.Baud), d.driver, key)
 	}
 	p.output(setting+".key", entry.Key)
 }
@@ -125,19 +105,7 @@ func (p *plan) pins(setting string, b *builder) {
 				outputs = append(outputs, output)
 			}
 		}
-		if p.besideStation {
-			p.add(setting, "relay service at "+addr, addr, func(context.Context) doctor.Verdict { return doctor.WouldDisplace })
-			continue
-		}
-		p.reach(setting, doctor.Stream{Kind: "relay service", Addr: addr}, client,
-			func() shack.Link { return client.State().Link }, func() doctor.Verdict { return doctor.Relays(client.State(), outputs) })
+		p.Relays(setting, addr, client, outputs)
 	}
-	for _, part := range b.driven {
-		switch part.(type) {
-		case *pins.Output, *pins.Input, *pins.VoltageOutput, *pins.VoltageInput:
-			name := fmt.Sprint(part)
-			_, uses, _ := strings.Cut(name, ":")
-			p.add(setting, "pin "+name, uses, func(ctx context.Context) doctor.Verdict { return doctor.Pin(ctx, part) })
-		}
-	}
+	p.Pins(setting, b.driven)
 }

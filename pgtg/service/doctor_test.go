@@ -131,7 +131,7 @@ func TestTheDoctorNamesEachTroubleOnTheNetwork(t *testing.T) {
 			expectFinding(t, examine(t, `"devices": [%s]`, entry), service.ProblemWrongDevice, "is not a")
 		},
 		"access code": func(t *testing.T) {
-			addr := testenv.Serve(t, pgxlsim.NewAmplifier(pgxlsim.Config{Code: "secret"}).Serve)
+			addr := testenv.Serve(t, pgxlsim.NewAmplifier(pgxlsim.Config{AccessCode: "secret"}).Serve)
 			expectFinding(t, examine(t, `"devices": [{"type": "pgxl", "address": %q}]`, addr), service.ProblemLogin, `Set "code"`)
 		},
 		"no such relay": func(t *testing.T) {

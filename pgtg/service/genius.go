@@ -63,7 +63,7 @@ func buildTGXL(b *builder, entry DeviceSettings, log *slog.Logger) (*device, err
 
 // geniusConfig has the device show the band of the input that the station's radio is on.
 func (b *builder) geniusConfig(entry DeviceSettings, port int, log *slog.Logger) (pgxl.Config, error) {
-	cfg := pgxl.Config{Code: entry.Code, Serial: entry.Serial, Input: b.followedInput(), Logger: log}
+	cfg := pgxl.Config{AccessCode: entry.Code, Serial: entry.Serial, Input: b.followedInput(), Logger: log}
 	switch {
 	case strings.ContainsAny(entry.Code, " \t\r\n|"):
 		return cfg, mistake("code", "an access code has no spaces or bars")

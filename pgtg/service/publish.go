@@ -3,41 +3,14 @@ package service
 import (
 	"cmp"
 	"context"
-	"errors"
 	"iter"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/pgtg/service/internal/publisher"
 )
 
-// publish keeps the station on its broker whatever the bridge does, and starts
-// anew when the settings change.
-func (s *Service) publish(ctx context.Context) error {
-	for ctx.Err() == nil {
-		cfg := s.State().station.publication()
-		current, outdated := context.WithCancel(ctx)
-		err := task.All(current, func(ctx context.Context) error {
-			if cfg.Broker == "" {
-				return nil
-			}
-			return publisher.Run(ctx, cfg, published{s}, s.log.With("mqtt", cfg.Broker, "part", "station"))
-		}, func(ctx context.Context) error {
-			return watch.Each(ctx, s.Watch, func(state State) {
-				if state.station.publication() != cfg {
-					outdated()
-				}
-			})
-		})
-		outdated()
-		if err != nil && !errors.Is(err, context.Canceled) {
-			s.log.Error("MQTT has failed", "error", err)
-			_ = task.Sleep(ctx, failurePause) // an ended context is seen next
-		}
-	}
-	return nil
-}
+func (s *Service) publish(ctx context.Context) error { return publisher.Keep(ctx, published{s}, s.log) }
 
 // publication is zero for a station without a broker.
 func (st *station) publication() publisher.Config {
@@ -87,6 +60,8 @@ func (p published) Status() publisher.Status { return publishedStatus(p.State())
 func (p published) Watch(ctx context.Context) iter.Seq2[publisher.Status, error] {
 	return watch.Map(p.hub.Watch(ctx), publishedStatus)
 }
+
+func (p published) Config() publisher.Config { return p.State().station.publication() }
 
 func publishedStatus(s State) publisher.Status {
 	if !s.live() {

@@ -15,6 +15,8 @@ import (
 	"github.com/shackkit/shack/internal/watch"
 	"github.com/shackkit/shack/pgtg"
 	"github.com/shackkit/shack/pgtg/bridge"
+	"github.com/shackkit/shack/pgtg/service/internal/discovery"
+	"github.com/shackkit/shack/pgtg/service/internal/observer"
 	"github.com/shackkit/shack/vita49"
 )
 
@@ -74,8 +76,8 @@ type Service struct {
 	ended    atomic.Bool // Run has returned
 	given    Settings    // to New
 	readOnly bool
-	ears     ears
-	flight   flight
+	ears     *discovery.Listener
+	observer *observer.Observer
 }
 
 // New checks the settings and returns their service. It does no I/O.
@@ -87,8 +89,10 @@ func New(settings Settings, cfg Config) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.ears = newEars(st.settings)
+	s.ears = discovery.New(s.finder, st.settings.discovery(s.log))
+	s.ears.SeekFlex(st.settings.seeksFlex())
 	s.hub = watch.NewHub(State{Bridge: pgtg.Initializing, station: st, wanted: settings.AutoStart && st.radio != nil}, stateEdge)
+	s.observer = observer.New(observed{s}, Version(), s.log)
 	return s, nil
 }
 
@@ -114,7 +118,7 @@ func (s *Service) Run(ctx context.Context) error {
 	default:
 		s.log.Warn("no radio is configured; choose one at " + home + "setup")
 	}
-	return task.All(ctx, s.supervise, s.discover, s.serveIWI, s.record, s.publish, func(ctx context.Context) error { return s.serveWeb(ctx, ln) })
+	return task.All(ctx, s.supervise, s.ears.Run, s.serveIWI, s.observer.Run, s.publish, func(ctx context.Context) error { return s.serveWeb(ctx, ln) })
 }
 
 // listen binds the API's port, and saves it if it is not the one asked for.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/shackkit/shack/internal/access"
+	"github.com/shackkit/shack/pgtg/service/internal/pairing"
 	"github.com/shackkit/shack/pgtg/service/internal/setup"
 )
 
@@ -19,7 +20,7 @@ type setupPage struct {
 }
 
 func (s *Service) mountSetup(mux *http.ServeMux) {
-	page := &setupPage{Service: s, first: s.State().station.settings, seed: maphash.MakeSeed(), serial: newSerial()}
+	page := &setupPage{Service: s, first: s.State().station.settings, seed: maphash.MakeSeed(), serial: pairing.NewSerial()}
 	setup.Mount(mux, page, setup.Config{Trusted: access.New(page.first.access(), s.log).Trusted, ReadOnly: s.readOnly})
 }
 
@@ -29,7 +30,7 @@ func (p *setupPage) Form() (setup.Form, error) {
 		return setup.Form{}, err
 	}
 	form := setup.Form{
-		File: file.path, Exists: file.exists, Revision: file.revision,
+		File: file.Path, Exists: file.Exists, Revision: file.Revision,
 		Radios: offer(radioKinds(p.drivers), p.drivers, "id"), Devices: offer(deviceKinds(p.drivers), p.drivers),
 	}
 	if st, err := p.stationOf(file.settings); err == nil { // a save names the mistake
@@ -89,15 +90,20 @@ func keyLineWarning(st *station) string {
 }
 
 func (p *setupPage) Look() setup.Scene {
-	p.ears.look()
+	p.ears.Look()
 	state := p.State()
-	scene := setup.Scene{Listening: p.ears.hub.Get().addrs, Lamps: lampsOf(state)}
+	st := state.station
+	progress := setup.Progress{
+		Station: state.Station, Err: state.Err, Stopped: !state.wanted,
+		Radio: st.radio != nil, Amplifier: st.amplifier != nil, Tuner: st.tuner != nil && st.tuner != st.amplifier,
+	}
+	scene := setup.Scene{Listening: p.ears.Addresses(), Lamps: progress.Lamps()}
 	for _, radio := range p.heardRadios() {
 		scene.Heard = append(scene.Heard, setup.Heard{
 			Type: flexType, Model: radio.Model, Nickname: radio.Nickname, Serial: radio.Serial, Address: radio.IP.String(),
 		})
 	}
-	for _, heard := range p.ears.geniusDevices() {
+	for _, heard := range p.ears.Genius() {
 		scene.Heard = append(scene.Heard, setup.Heard{
 			Type: geniusTypes[heard.Model], Model: string(heard.Model), Nickname: heard.Nickname, Serial: heard.Serial, Address: heard.IP.String(),
 		})

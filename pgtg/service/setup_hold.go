@@ -67,7 +67,7 @@ func (s *Service) replace(ctx context.Context, next *station) {
 
 // adopt makes next the model of a held station. One that a client has stopped stays so.
 func (s *Service) adopt(next *station) {
-	s.ears.suit(next.settings)
+	s.ears.SeekFlex(next.settings.seeksFlex())
 	s.hub.Update(func(state *State) {
 		isFirst := state.station.radio == nil
 		state.wanted = next.radio != nil && (state.wanted || isFirst && next.settings.AutoStart)

@@ -79,10 +79,10 @@ func (s State) isLinkedTo(settings Settings, entry setup.Entry) bool {
 	case !s.live():
 		return false
 	case entry.List == setup.Radios:
-		return st.settings.XPA == nil && now.Radio.Connected && sameJSON(st.settings.Radios[0], settings.Radios[entry.Index])
+		return st.settings.XPA == nil && now.Radio.Connected && setup.Same(st.settings.Radios[0], settings.Radios[entry.Index])
 	}
 	want := settings.Devices[entry.Index]
-	is := func(d *device) bool { return d != nil && sameJSON(d.entry, want) }
+	is := func(d *device) bool { return d != nil && setup.Same(d.entry, want) }
 	hasPin := strings.Contains(want.Key, ":")
 	return is(st.amplifier) && now.Amplifier.Connected && !hasPin || st.tuner != st.amplifier && is(st.tuner) && now.Tuner.Connected
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/pgtg"
 	"github.com/shackkit/shack/pgtg/bridge"
+	"github.com/shackkit/shack/pgtg/service/internal/observer"
 )
 
 // station is all that RequestStart starts and RequestStop stops. It runs once.
@@ -19,6 +20,7 @@ type station struct {
 	// amplifier and tuner are among devices, and may be the same one, or nil.
 	amplifier, tuner *device
 	meters           []pgtg.Meter
+	subject          observer.Subject
 
 	attached []func(ctx context.Context, engine *bridge.Engine) error
 	stop     context.CancelFunc

@@ -25,10 +25,10 @@ func TestP6AnAmplifierFollowsATCIRadio(t *testing.T) {
 			testenv.Await(t, amp.Watch, func(s elecraftsim.State) bool { return s.Band == shack.Band40m })
 			radio.SetPTT(true)
 			assert.Equal(t, f40, testenv.Await(t, svc.api.Watch, func(s pgtg.State) bool { return s.Transmitting }).Frequency)
-			radio.SetRunning(false)
+			radio.SetPower(false)
 			testenv.Await(t, svc.api.Watch, func(s pgtg.State) bool { return !s.Transmitting })
 			svc.stop()
-			assert.False(t, radio.State().Running, "the service never switches the radio on")
+			assert.False(t, radio.State().Powered, "the service never switches the radio on")
 		})
 	}
 }

@@ -21,8 +21,7 @@ func (s *Service) serveWeb(ctx context.Context, ln net.Listener) error {
 	board := dashboard.New(frontPanel{s})
 	board.Mount(mux)
 	s.mountSetup(mux)
-	s.mountHealth(mux)
-	s.mountRecorder(mux)
+	s.observer.Mount(mux)
 	return task.All(ctx, api.Run, board.Run, func(ctx context.Context) error {
 		return web.Serve(ctx, ln, mux, web.Config{Access: rules, Logger: s.log})
 	})

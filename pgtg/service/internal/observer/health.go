@@ -1,4 +1,4 @@
-package service
+package observer
 
 import (
 	"encoding/json"
@@ -15,21 +15,18 @@ type health struct {
 	Problems []string         `json:"problems"`
 }
 
-func (s *Service) mountHealth(mux *http.ServeMux) {
-	mux.Handle("GET /metrics", s.flight.ready().metrics)
-	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
-		h := healthOf(s.State())
-		w.Header().Set("Content-Type", "application/json")
-		w.Header().Set("Cache-Control", "no-store")
-		// A radio that is off for the night must not make a watchdog restart us.
-		if h.Bridge == pgtg.Failed {
-			w.WriteHeader(http.StatusServiceUnavailable)
-		}
-		_ = json.NewEncoder(w).Encode(h) // the client has left
-	})
+func (o *Observer) serveHealth(w http.ResponseWriter, _ *http.Request) {
+	h := healthOf(o.source.Sample().Sample)
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	// A radio that is off for the night must not make a watchdog restart us.
+	if h.Bridge == pgtg.Failed {
+		w.WriteHeader(http.StatusServiceUnavailable)
+	}
+	_ = json.NewEncoder(w).Encode(h) // the client has left
 }
 
-func healthOf(state State) health {
+func healthOf(state metrics.Sample) health {
 	h := health{Status: "ok", Bridge: state.Bridge, Problems: []string{}}
 	switch state.Bridge {
 	case pgtg.Failed:
@@ -39,7 +36,7 @@ func healthOf(state State) health {
 		h.Status = "idle"
 		return h
 	}
-	for _, part := range sampleOf(state).Parts() {
+	for _, part := range state.Parts() {
 		if !part.Connected {
 			h.Status, h.Problems = "degraded", append(h.Problems, "the "+part.Name+" is not connected")
 		} else if part.Fault != "" {
@@ -47,12 +44,4 @@ func healthOf(state State) health {
 		}
 	}
 	return h
-}
-
-func sampleOf(state State) metrics.Sample {
-	st := state.station
-	return metrics.Sample{
-		Bridge: state.Bridge, Station: state.Station,
-		Radio: st.radio != nil, Amplifier: st.amplifier != nil, Tuner: st.tuner != nil,
-	}
 }
