@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -110,13 +112,16 @@ func TestWhatTheRulesAllowIsNotBlamed(t *testing.T) {
 	}
 }
 
-// The file was written by the first release. It must never be edited or written again.
+// The file stands for all that the first release writes, and must never be edited.
+// Its first 35 events were recorded from simulators, and the rest composed.
 func TestAVersion1RecordingOpens(t *testing.T) {
 	data, err := os.ReadFile("testdata/v1.jsonl")
 	require.NoError(t, err)
 	var out strings.Builder
 	require.NoError(t, Replay(&out, bytes.NewReader(data)))
 	assert.Regexp(t, `(?s)radio flex, amplifier kpa1500, software key, tuner kat500.*transmitting, 20m.*tune cycle.*40m, 7\.1.*FAULT.*INHIBITED`, out.String())
+	assert.Regexp(t, `(?s)transmitting is blocked.*FAULT no match.*tuner +not connected: EOF.*amplifier +not connected: EOF.*radio +not connected: EOF`+
+		`.*tunes with the amplifier.*Error, listen tcp`, out.String())
 
 	rec, err := recording.Read(bytes.NewReader(data))
 	require.NoError(t, err)
@@ -131,6 +136,38 @@ func TestAVersion1RecordingOpens(t *testing.T) {
 	require.ErrorIs(t, err, shack.ErrInvalid)
 	assert.ErrorContains(t, err, "cut short")
 	assert.Contains(t, out.String(), "transmitting, 20m", "what precedes a cut is shown")
+}
+
+// addedSinceVersion1 lists keys, such as "radio.hz", that the first release did not write.
+var addedSinceVersion1 []string
+
+func TestTheVersion1RecordingHoldsEveryKey(t *testing.T) {
+	data, err := os.ReadFile("testdata/v1.jsonl")
+	require.NoError(t, err)
+	rec, err := recording.Read(bytes.NewReader(data))
+	require.NoError(t, err)
+	held := map[string]bool{}
+	var visit func(prefix string, part reflect.Value)
+	visit = func(prefix string, part reflect.Value) {
+		for field, value := range part.Fields() {
+			switch key, _, _ := strings.Cut(field.Tag.Get("json"), ","); {
+			case field.Anonymous:
+				visit(prefix, value)
+			case value.Kind() == reflect.Pointer:
+				visit(key+".", value.Elem())
+			default:
+				held[prefix+key] = held[prefix+key] || !value.IsZero()
+			}
+		}
+	}
+	visit("header.", reflect.ValueOf(rec))
+	for _, event := range rec.Events {
+		visit("", reflect.ValueOf(event))
+	}
+	require.Contains(t, held, "tuner.error")
+	for key, isHeld := range held {
+		assert.True(t, isHeld || slices.Contains(addedSinceVersion1, key), "no event has %s", key)
+	}
 }
 
 func FuzzReplay(f *testing.F) {
