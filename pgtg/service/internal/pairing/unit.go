@@ -34,7 +34,7 @@ func (u *unit) read(ctx context.Context, inputs []pgxl.Input) error {
 	if u.pairable != nil {
 		_ = u.Close() // it cannot fail
 	}
-	cfg := pgxl.Config{Code: u.Code, Serial: u.Serial}
+	cfg := pgxl.Config{AccessCode: u.Code, Serial: u.Serial}
 	if u.Amplifier {
 		amp, err := pgxl.DialAmplifier(ctx, u.Address, cfg)
 		if err != nil {
