@@ -56,6 +56,7 @@ var _ interface {
 	shack.Radio
 	shack.Transmitter
 	shack.Carrier
+	shack.PowerControl
 	shack.Runner
 } = (*Client)(nil)
 

@@ -76,7 +76,7 @@ func TestRecordedStateIsTyped(t *testing.T) {
 		s.say(messages...)
 		state := s.client.State()
 		assert.Equal(t, "ExpertSDR3 1.8 SunSDR2PRO", state.Program+" "+state.Version+" "+state.Device)
-		assert.False(t, state.Running || state.Thetis)
+		assert.False(t, state.Powered || state.Thetis)
 		assert.Equal(t, tci.Range{High: 160 * shack.MHz}, state.VFOLimits)
 		assert.Len(t, state.Modes, 16)
 		assert.Equal(t, tci.Receiver{
@@ -202,8 +202,8 @@ func TestP6TheClientFollowsTheTransmitter(t *testing.T) {
 			func() { b.sim.SetPTT(false) },
 			func() { b.sim.SetSplit(0) },
 			func() { b.sim.SetTune(true) },
-			func() { b.sim.SetRunning(false) },
-			func() { b.sim.SetRunning(true) },
+			func() { b.sim.SetPower(false) },
+			func() { b.sim.SetPower(true) },
 			func() { b.sim.SetSecondReceiver(3573 * shack.KHz); b.sim.SetPTT(true) },
 			func() { b.cable.Cut() },
 			func() { b.sim.SetPTT(false) },

@@ -10,9 +10,9 @@ import (
 	"github.com/shackkit/shack"
 )
 
-// SetRunning switches the radio on or off. This and the other setters are
+// SetPower switches the radio on or off. This and the other setters are
 // shorthand for [Client.Send], which takes every command.
-func (c *Client) SetRunning(ctx context.Context, on bool) error {
+func (c *Client) SetPower(ctx context.Context, on bool) error {
 	if on {
 		return c.Send(ctx, Message{Command: CmdStart})
 	}

@@ -20,7 +20,7 @@ func TestSettersReachTheRadio(t *testing.T) {
 		ctx, c := t.Context(), b.client
 		for range 2 { // the second time Thetis echoes nothing
 			require.NoError(t, errors.Join(
-				c.SetRunning(ctx, true), c.SetFrequency(ctx, 0, tci.VFOA, 7010000), c.SetFrequency(ctx, 0, tci.VFOB, 7012000),
+				c.SetPower(ctx, true), c.SetFrequency(ctx, 0, tci.VFOA, 7010000), c.SetFrequency(ctx, 0, tci.VFOB, 7012000),
 				c.SetCenter(ctx, 0, 7020000), c.SetSplit(ctx, 0, true), c.SetXIT(ctx, 0, 120), c.SetRIT(ctx, 0, -40),
 				c.SetMode(ctx, 0, shack.ModeCW), c.SetMode(ctx, 0, shack.ModeFM), c.SetFilter(ctx, 0, tci.Range{Low: -250, High: 250}),
 				c.SetDrive(ctx, 0, 55), c.SetTuneDrive(ctx, 0, 7), c.Send(ctx, tci.Message{Command: tci.CmdAutoNotch, On: true}),
@@ -29,7 +29,7 @@ func TestSettersReachTheRadio(t *testing.T) {
 		}
 		require.NoError(t, c.SetCarrier(ctx, true))
 		pass(time.Second)
-		assert.Equal(t, tcisim.State{Running: true, RF: true, Tuning: true, Watts: 7, Frequency: 7012120, Mode: shack.ModeFM, Clients: 1}, b.sim.State())
+		assert.Equal(t, tcisim.State{Powered: true, RF: true, Tuning: true, Watts: 7, Frequency: 7012120, Mode: shack.ModeFM, Clients: 1}, b.sim.State())
 		state := c.State()
 		assert.Equal(t, 7.0, state.Watts)
 		assert.Equal(t, tci.Offset{On: true, Frequency: -40}, state.Receivers[0].RIT)
@@ -41,8 +41,8 @@ func TestSettersReachTheRadio(t *testing.T) {
 		drive, err := c.Query(ctx, tci.Message{Command: tci.CmdDrive})
 		require.NoError(t, err)
 		assert.Equal(t, 55, drive.Value)
-		require.NoError(t, c.SetRunning(ctx, false))
-		assert.False(t, b.sim.State().Running)
+		require.NoError(t, c.SetPower(ctx, false))
+		assert.False(t, b.sim.State().Powered)
 	})
 }
 

@@ -6,7 +6,7 @@ import (
 )
 
 // State is what the server has reported on this link; the rest is zero. A change
-// of Connected, Running, or the Receiver, band, Keyed or Tuning of TX is an edge.
+// of Connected, Powered, or the Receiver, band, Keyed or Tuning of TX is an edge.
 // Do not change the lists.
 type State struct {
 	shack.Link
@@ -14,8 +14,8 @@ type State struct {
 	Program, Version, Device string
 	// Thetis is true if the server has shown itself to be Thetis, under whatever name.
 	Thetis bool
-	// Running is false while the radio is switched off.
-	Running bool
+	// Powered is false while the radio is switched off.
+	Powered bool
 	// ReceiveOnly is true if the radio has no transmitter.
 	ReceiveOnly bool
 	// VFOLimits is the tuning range, and IFLimits the panorama about its centre.
@@ -112,7 +112,7 @@ func (s State) radio() shack.RadioState {
 }
 
 func edge(a, b State) bool {
-	return a.Running != b.Running || a.TX.Receiver != b.TX.Receiver || watch.RadioEdge(a.radio(), b.radio())
+	return a.Powered != b.Powered || a.TX.Receiver != b.TX.Receiver || watch.RadioEdge(a.radio(), b.radio())
 }
 
 // apply takes in what concerns the whole radio.
@@ -123,7 +123,7 @@ func (s *State) apply(m *Message) {
 	case CmdDevice:
 		s.Device = m.Text
 	case CmdStart, CmdStop:
-		s.Running = m.Command == CmdStart
+		s.Powered = m.Command == CmdStart
 	case CmdReceiveOnly:
 		s.ReceiveOnly = m.On
 	case CmdVFOLimits:

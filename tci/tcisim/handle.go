@@ -24,7 +24,7 @@ func (s *Sim) handle(p *tci.Peer, m tci.Message) {
 func (s *Sim) setRadio(p *tci.Peer, m tci.Message) {
 	switch rx := &s.receivers[m.Receiver]; m.Command {
 	case tci.CmdStart, tci.CmdStop:
-		s.setRunning(m.Command == tci.CmdStart)
+		s.setPower(m.Command == tci.CmdStart)
 	case tci.CmdVFO:
 		if m.Frequency <= s.told[subject{command: tci.CmdVFOLimits}].High {
 			s.tuneVFO(m.Receiver, m.Channel, m.Frequency)

@@ -55,8 +55,8 @@ func (s *Sim) SetPTT(on bool) { s.change(func() { s.ptt = on }) }
 // SetTune starts or stops the tune carrier.
 func (s *Sim) SetTune(on bool) { s.change(func() { s.tune = on }) }
 
-// SetRunning switches the radio on or off. Its server stays up.
-func (s *Sim) SetRunning(on bool) { s.change(func() { s.setRunning(on) }) }
+// SetPower switches the radio on or off. Its server stays up.
+func (s *Sim) SetPower(on bool) { s.change(func() { s.setPower(on) }) }
 
 // SetInhibit makes the radio ignore every request to key, as outside its bands.
 func (s *Sim) SetInhibit(on bool) { s.change(func() { s.inhibited = on }) }
@@ -65,9 +65,9 @@ func (s *Sim) SetInhibit(on bool) { s.change(func() { s.inhibited = on }) }
 // click on a spot.
 func (s *Sim) Say(messages ...tci.Message) error { return s.server.Publish(messages...) }
 
-func (s *Sim) setRunning(on bool) {
-	started := on && !s.running
-	if s.running = on; started && !s.thetis() {
+func (s *Sim) setPower(on bool) {
+	started := on && !s.powered
+	if s.powered = on; started && !s.thetis() {
 		s.tell(tci.Message{Command: tci.CmdStart}, tci.Message{Command: tci.CmdTXFrequency, Frequency: s.dial()})
 	}
 }

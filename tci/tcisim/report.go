@@ -111,7 +111,7 @@ func (s *Sim) tellTuning() {
 			Command: tci.CmdTXFrequencyEx, Frequency: s.dial(), Text: bandName(s.dial()), On: s.tx == 1, Channel: s.transmitChannel(),
 		})
 	}
-	if s.running {
+	if s.powered {
 		s.tell(tci.Message{Command: tci.CmdStart})
 	} else {
 		s.tell(tci.Message{Command: tci.CmdStop})

@@ -44,8 +44,8 @@ type Config struct {
 // State is the simulated hardware. Every change is an edge, but for Watts,
 // AudioSamples and Frequency within its band.
 type State struct {
-	// Running is false while the radio is switched off.
-	Running bool
+	// Powered is false while the radio is switched off.
+	Powered bool
 	// RF is true while the radio radiates, and Tuning if that is a tune carrier.
 	RF, Tuning bool
 	// Watts is the output power, and 0 without RF.
@@ -73,7 +73,7 @@ type Sim struct {
 	mu        sync.Mutex
 	receivers [2]receiver
 	tx        int // the receiver that transmits
-	running   bool
+	powered   bool
 	inhibited bool
 	ptt, tune bool
 	source    *tci.Peer // whose audio goes on the air
@@ -99,7 +99,7 @@ type receiver struct {
 // transmit 30 W and to tune with 10 W. Its second receiver is off.
 func New(cfg Config) *Sim {
 	s := &Sim{
-		cfg: cfg, running: true, audio: audioSettings{iqRate: 48000, rate: 48000, channels: 2, samples: 2048},
+		cfg: cfg, powered: true, audio: audioSettings{iqRate: 48000, rate: 48000, channels: 2, samples: 2048},
 		told: map[subject]tci.Message{}, jobs: map[job]bool{}, meters: map[job]time.Duration{},
 	}
 	for i := range s.receivers {
@@ -135,7 +135,7 @@ func (s *Sim) change(f func()) {
 	defer s.mu.Unlock()
 	before := s.hub.Get()
 	f()
-	if !s.running || s.inhibited {
+	if !s.powered || s.inhibited {
 		s.ptt, s.tune = false, false
 	}
 	if !s.ptt {
@@ -157,7 +157,7 @@ func (s *Sim) change(f func()) {
 func (s *Sim) hardware() State {
 	rx := &s.receivers[s.tx]
 	state := State{
-		Running: s.running, RF: s.ptt || s.tune, Tuning: s.tune, Frequency: s.dial(), Mode: shack.ParseMode(rx.mode),
+		Powered: s.powered, RF: s.ptt || s.tune, Tuning: s.tune, Frequency: s.dial(), Mode: shack.ParseMode(rx.mode),
 		Receiver: s.tx, Morse: s.morse, AudioSamples: s.samples, Clients: s.clients,
 	}
 	if rx.xitOn {

@@ -111,7 +111,7 @@ func TestThetisReports(t *testing.T) {
 	assert.Equal(t, "trx:1,true;", p.until("tune:1,true;"))
 	require.NoError(t, p.CloseNow())
 	left := testenv.Await(t, sim.Watch, func(s tcisim.State) bool { return s.Clients == 0 })
-	assert.Equal(t, tcisim.State{Running: true, RF: true, Tuning: true, Watts: 10, Frequency: 21025000, Mode: shack.ModeUSB, Receiver: 1}, left)
+	assert.Equal(t, tcisim.State{Powered: true, RF: true, Tuning: true, Watts: 10, Frequency: 21025000, Mode: shack.ModeUSB, Receiver: 1}, left)
 }
 
 func TestExpertSDRReports(t *testing.T) {
