@@ -90,7 +90,7 @@ func (c *client) serve(ctx context.Context, up func()) error {
 
 // identify makes sure of the device before anything is set on it, and fills the state.
 func (c *client) identify(ctx context.Context, s *session) (Info, error) {
-	if err := s.logIn(ctx, c.model, c.cfg.Code); err != nil {
+	if err := s.logIn(ctx, c.model, c.cfg.AccessCode); err != nil {
 		return Info{}, err
 	}
 	answer, err := s.ask(ctx, "info")

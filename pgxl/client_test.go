@@ -70,9 +70,9 @@ func TestSequenceNumbersStayWithin1To255(t *testing.T) {
 func TestTheAccessCodeIsGivenAndNeverLogged(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var log bytes.Buffer
-		amp, tuner := pgxlsim.NewAmplifier(pgxlsim.Config{Code: "sesame"}), pgxlsim.NewTuner(pgxlsim.Config{Code: "sesame"})
+		amp, tuner := pgxlsim.NewAmplifier(pgxlsim.Config{AccessCode: "sesame"}), pgxlsim.NewTuner(pgxlsim.Config{AccessCode: "sesame"})
 		cfg := func(sim *pgxlsim.Sim, code string) pgxl.Config {
-			return pgxl.Config{Open: sim.Open, Code: code, Logger: slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelDebug}))}
+			return pgxl.Config{Open: sim.Open, AccessCode: code, Logger: slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelDebug}))}
 		}
 		for _, code := range []string{"", "barley"} {
 			_, err := pgxl.DialAmplifier(t.Context(), "sim", cfg(amp, code))
@@ -116,7 +116,7 @@ func TestOperateIsConfirmedByTheState(t *testing.T) {
 		assert.True(t, command.Standby && !command.Switches)
 		require.NoError(t, command.Send(t.Context()))
 		assert.Equal(t, pgxl.StatusStandby, b.client.State().Status)
-		b.sim.Trip()
+		b.sim.SetFault(true)
 		assert.ErrorIs(t, b.client.SetOperate(t.Context(), true), shack.ErrRejected)
 		assert.NotEmpty(t, b.client.AmplifierState().Fault)
 	})

@@ -13,8 +13,8 @@ import (
 
 // Config holds the settings of an [Amplifier] or a [Tuner]. The zero value works.
 type Config struct {
-	// Code is the access code, which a device asks of clients outside its network.
-	Code string
+	// AccessCode is what a device asks of clients outside its network.
+	AccessCode string
 	// Serial picks the device by discovery when no address is given; with neither,
 	// the client takes the only one of its model that it hears, and stays with it.
 	// A device with another serial number is refused.

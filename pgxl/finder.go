@@ -2,7 +2,6 @@ package pgxl
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"iter"
 	"log/slog"
@@ -10,7 +9,6 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/access"
@@ -18,14 +16,6 @@ import (
 	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/udp"
 	"github.com/shackkit/shack/internal/watch"
-)
-
-// Devices announce themselves once a second.
-const (
-	// rollCall is long enough to hear them all.
-	rollCall = 1200 * time.Millisecond
-	// searchTimeout ends one try, so that the user is told what is wrong.
-	searchTimeout = 3 * time.Second
 )
 
 // FinderConfig holds the settings of a [Finder]. The zero value works.
@@ -99,54 +89,37 @@ func (f *Finder) State() FinderState { return f.hub.Get() }
 func (f *Finder) Watch(ctx context.Context) iter.Seq2[FinderState, error] { return f.hub.Watch(ctx) }
 
 // address returns the one given, or else discovers the device.
-func (c *client) address(ctx context.Context) (addr string, err error) {
-	switch {
-	case c.addr != "":
+func (c *client) address(ctx context.Context) (string, error) {
+	if c.addr != "" {
 		return c.addr, nil
-	case c.cfg.Finder != nil:
-		return c.search(ctx, c.cfg.Finder)
 	}
-	finder := NewFinder(FinderConfig{Addrs: []string{fmt.Sprint(":", c.model.Port())}, Logger: c.cfg.Logger})
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	if failure := task.All(ctx, finder.Run, func(ctx context.Context) error {
-		defer stop()
-		addr, err = c.search(ctx, finder)
-		return nil
-	}); failure != nil {
-		return "", failure
+	search := udp.Search[FinderState, Announcement]{RollCall: c.serial == "", Wanted: c.wanted}
+	finder := c.cfg.Finder
+	if finder == nil {
+		finder = NewFinder(FinderConfig{Addrs: []string{fmt.Sprint(":", c.model.Port())}, Logger: c.cfg.Logger})
+		search.Run = finder.Run
 	}
-	return addr, err
-}
-
-func (c *client) search(ctx context.Context, finder *Finder) (string, error) {
-	ctx, cancel := context.WithTimeout(ctx, searchTimeout)
-	defer cancel()
-	if c.serial == "" {
-		if err := task.Sleep(ctx, rollCall); err != nil {
-			return "", err
-		}
-	}
-	var found Announcement
-	var serials []string
-	_, err := watch.Until(finder.Watch(ctx), func(heard FinderState) bool {
-		for _, device := range heard.Devices {
-			if device.Model == c.model && (c.serial == "" || device.Serial == c.serial) {
-				found, serials = device, append(serials, device.Serial)
-			}
-		}
-		return len(serials) > 0
-	})
+	search.Watch = finder.Watch
+	found, err := search.Do(ctx)
 	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		return "", fmt.Errorf("%w: no %s found; discovery does not cross routers, so give its address if it is on another network",
-			shack.ErrTimeout, strings.TrimSpace(string(c.model)+" "+c.serial))
 	case err != nil:
 		return "", err
-	case len(serials) > 1:
+	case len(found) == 0:
+		return "", udp.NotFound(strings.TrimSpace(string(c.model) + " " + c.serial))
+	case len(found) > 1:
+		var serials []string
+		for _, device := range found {
+			serials = append(serials, device.Serial)
+		}
 		return "", fmt.Errorf("%w: several of %s found; choose one by serial number or address: %s",
 			shack.ErrInvalid, c.model, strings.Join(serials, ", "))
 	}
-	c.serial = found.Serial
-	return netip.AddrPortFrom(found.IP, uint16(c.model.Port())).String(), nil
+	c.serial = found[0].Serial
+	return netip.AddrPortFrom(found[0].IP, uint16(c.model.Port())).String(), nil
+}
+
+func (c *client) wanted(heard FinderState) []Announcement {
+	return slices.DeleteFunc(slices.Clone(heard.Devices), func(device Announcement) bool {
+		return device.Model != c.model || c.serial != "" && device.Serial != c.serial
+	})
 }

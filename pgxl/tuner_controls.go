@@ -55,29 +55,6 @@ func (t *Tuner) SetInput(ctx context.Context, input Input) error {
 	return t.c.set(ctx, fmt.Sprintf("activate ch=%d", input), func() bool { return t.State().Active == input })
 }
 
-// Relay is one of the three parts of a TGXL's matching network.
-type Relay uint8
-
-// The relays, numbered as firmware 1.2.17 has them.
-const (
-	RelayC1 Relay = iota
-	RelayL
-	RelayC2
-)
-
-// StepRelay moves a relay one step up or down.
-func (t *Tuner) StepRelay(ctx context.Context, relay Relay, up bool) error {
-	if relay > RelayC2 {
-		return fmt.Errorf("%w: relay %d: want RelayC1, RelayL or RelayC2", shack.ErrInvalid, relay)
-	}
-	position := func() int {
-		s := t.State()
-		return [...]int{s.C1, s.L, s.C2}[relay]
-	}
-	before := position()
-	return t.c.set(ctx, fmt.Sprintf("tune relay=%d move=%d", relay, 2*bit(up)-1), func() bool { return position() != before })
-}
-
 // StartTune begins a tune cycle, unless one runs. A tuner that is paired with a
 // FlexRadio then puts a PGXL in standby and keys the radio's carrier by itself.
 // A start that fails, or whose context ends, is followed by a stop.

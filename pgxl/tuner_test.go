@@ -70,7 +70,8 @@ func TestTunerControls(t *testing.T) {
 			assert.True(t, command.Switches)
 			require.NoError(t, command.Send(t.Context()))
 		}
-		require.NoError(t, b.client.StepRelay(t.Context(), pgxl.RelayL, true))
+		_, err := b.client.Command(t.Context(), "tune relay=1 move=1")
+		require.NoError(t, err)
 		assert.Equal(t, pgxlsim.State{
 			A: b.sim.State().A, B: b.sim.State().B, Bypass: true, Antenna: 3, ActiveB: true, Relays: [3]uint8{0, 1, 0}, Standbys: 1,
 		}, b.sim.State())
@@ -78,7 +79,7 @@ func TestTunerControls(t *testing.T) {
 		assert.False(t, b.client.TunerState().Bypassed, "standby ends too")
 		assert.NoError(t, b.client.Follow(t.Context(), shack.Band20m, 0), "RF sense is not awaited")
 
-		_, err := b.client.ParseCommand("autotune")
+		_, err = b.client.ParseCommand("autotune")
 		assert.ErrorIs(t, err, shack.ErrInvalid, "it would key the radio")
 		assert.ErrorIs(t, b.client.SetAntenna(t.Context(), 4), shack.ErrInvalid)
 		plain := newBench(t, pgxlsim.NewTuner(pgxlsim.Config{}), pgxl.NewTuner, pgxl.Config{})

@@ -36,7 +36,7 @@ func recording(t *testing.T, device string) func(part string) string {
 func TestTheAmplifierReadsRecordedLines(t *testing.T) {
 	line := recording(t, "pgxl")
 	synctest.Test(t, func(t *testing.T) {
-		amp, err := pgxl.DialAmplifier(t.Context(), "script", pgxl.Config{Code: "x", Open: scripted(line("AUTH"), map[string]string{
+		amp, err := pgxl.DialAmplifier(t.Context(), "script", pgxl.Config{AccessCode: "x", Open: scripted(line("AUTH"), map[string]string{
 			"auth code=x": "R#|0|Authorized", "info": line("mains="), "status": line("bandA="), "setup read": line("ledintens="),
 			"flexradio read=A": "R#" + line("txant=")[2:], "operate=1": line("50000013"), "save": line("REBOOT"),
 		})})
@@ -63,7 +63,7 @@ func TestTheAmplifierReadsRecordedLines(t *testing.T) {
 func TestTheTunerReadsRecordedLines(t *testing.T) {
 	line := recording(t, "tgxl")
 	synctest.Test(t, func(t *testing.T) {
-		cfg := pgxl.Config{Code: "x", Open: scripted("V1.2.17 AUTH", map[string]string{
+		cfg := pgxl.Config{AccessCode: "x", Open: scripted("V1.2.17 AUTH", map[string]string{
 			"auth x": line("auth OK"), "auth y": line("Unauthorized"), "info": line("3way="), "status": line("freqA="),
 			"ifconf read": line("dhcp="), "setup read": line("backlight="), "catradio get ch=1": line("baud="), "flexradio get ch=1": line("antenna="),
 			"pushes": line("tuning=1") + "\n" + line("LOW RF") + "\nR#|0|",
@@ -93,7 +93,7 @@ func TestTheTunerReadsRecordedLines(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, []any{true, "LOW RF POWER", shack.Band20m}, []any{tuner.State().Tuning, tuner.State().Fault, tuner.State().Band})
 
-		cfg.Code = "y"
+		cfg.AccessCode = "y"
 		_, err = pgxl.DialTuner(ctx, "script", cfg)
 		assert.ErrorIs(t, err, pgxl.ErrUnauthorized)
 	})

@@ -24,7 +24,8 @@ import (
 
 // Controls carries out what the operator asks for, under the station's safety
 // rules. Each method returns soon after its context ends. The text of an error
-// is shown to the operator.
+// is shown to the operator. It will gain no methods: later controls get interfaces
+// of their own.
 type Controls interface {
 	// SetOperate puts the amplifier in operate or standby.
 	SetOperate(ctx context.Context, on bool) error

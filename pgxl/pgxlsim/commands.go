@@ -13,7 +13,7 @@ func (s *Sim) handle(r *device.Request) {
 	switch {
 	case s.state.Rebooting:
 		r.Ignore()
-	case s.cfg.Code != "" && !r.Authorized():
+	case s.cfg.AccessCode != "" && !r.Authorized():
 		s.authorize(r)
 	case s.isTuner():
 		s.handleTuner(r)
@@ -24,11 +24,11 @@ func (s *Sim) handle(r *device.Request) {
 
 func (s *Sim) authorize(r *device.Request) {
 	switch {
-	case s.isTuner() && r.Body == "auth "+s.cfg.Code:
+	case s.isTuner() && r.Body == "auth "+s.cfg.AccessCode:
 		r.Authorize()
 		r.Seq = 0
 		r.Reply("auth OK")
-	case !s.isTuner() && r.Body == "auth code="+s.cfg.Code:
+	case !s.isTuner() && r.Body == "auth code="+s.cfg.AccessCode:
 		r.Authorize()
 		r.Reply("Authorized")
 	default:

@@ -36,13 +36,13 @@ var choices = map[string][]string{
 // amplifier shows only in its status is in "hidden".
 func (s *Sim) factorySettings() {
 	s.settings = map[string]fields{
-		"setup":  {"ledintens=141", "txdelay=16", "inactivity-timeout=0", "nickname=PowerGeniusXL", "authcode=" + s.cfg.Code},
+		"setup":  {"ledintens=141", "txdelay=16", "inactivity-timeout=0", "nickname=PowerGeniusXL", "authcode=" + s.cfg.AccessCode},
 		"hidden": {"meffa=OFF", "fanmode=STANDARD"},
 		"ifconf": {"address=127.0.0.1", "netmask=255.0.0.0", "gateway=0.0.0.0", "dhcp=true"},
 	}
 	flex, cat := "serial=%s txant=%s ptt=%s active=%d", "active=0 type=None baud=9600 parity=N stopbits=1 civ=0"
 	if s.isTuner() {
-		s.settings["setup"] = fields{"nickname=Tuner_Genius_XL", "code=" + s.cfg.Code, "backlight=128", "bypass1=0", "bypass2=0", "tuneptt1=1", "tuneptt2=1"}
+		s.settings["setup"] = fields{"nickname=Tuner_Genius_XL", "code=" + s.cfg.AccessCode, "backlight=128", "bypass1=0", "bypass2=0", "tuneptt1=1", "tuneptt2=1"}
 		s.settings["ifconf"] = fields{"dhcp=1", "ip=127.0.0.1", "netmask=255.0.0.0", "gateway=0.0.0.0"}
 		flex, cat = "active=%[4]d serial=%[1]s antenna=%[2]s source=%[3]s", "active=0 type=KENWOOD baud=4800 control=8N2 civ=0"
 	}

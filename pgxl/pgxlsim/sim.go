@@ -39,8 +39,8 @@ const maxClients = 10
 type Config struct {
 	// Serial defaults to one in the model's usual form.
 	Serial string
-	// Code, if set, is asked of every client, as if all were outside the device's network.
-	Code string
+	// AccessCode, if set, is asked of every client, as if all were outside the device's network.
+	AccessCode string
 	// Pairings are those that the device has stored.
 	Pairings []pgxl.Pairing
 	// ThreeWay makes a tuner the model with three antennas.
@@ -99,7 +99,7 @@ func newSim(model pgxl.Model, version string, cfg Config) *Sim {
 		heard: make(chan vita49.Announcement, 16), radios: map[string]*radio{}, loadSWR: 1.2,
 		addr: netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), uint16(model.Port())),
 	}
-	if cfg.Code != "" {
+	if cfg.AccessCode != "" {
 		version += " AUTH"
 	}
 	s.server = device.NewServer(version, func(r *device.Request) { s.change(func() { s.handle(r) }) }, cfg.Logger)

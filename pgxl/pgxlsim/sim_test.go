@@ -104,7 +104,7 @@ func TestAnAmplifierFollowsOnlyItsPairedRadio(t *testing.T) {
 		amp.SetDrive(pgxl.InputB, 40)
 		pass(100 * time.Millisecond)
 		s := amp.State()
-		assert.Equal(t, []any{true, shack.NoBand, shack.Band40m, 1200.0}, []any{radio.State().RF, s.A.Band, s.B.Band, s.Watts})
+		assert.Equal(t, []any{true, shack.NoBand, shack.Band40m, 1200.0}, []any{radio.State().RF, s.A.Band, s.B.Band, s.ForwardWatts})
 
 		cable.Cut()
 		pass(time.Second)

@@ -40,9 +40,9 @@ type State struct {
 	// an input that has a band. For a tuner any key counts.
 	Keyed bool
 	Fault bool
-	// Watts is the RF at the output. SWR is what the device measures, or 0.
-	Watts, SWR float64
-	// Bypass, Tuning, Matched, ActiveB, Antenna and Relays are a tuner's.
+	// ForwardWatts is the RF at the output. SWR is what the device measures, or 0.
+	ForwardWatts, SWR float64
+	// Bypass, Tuning, Matched, ActiveB, Antenna and Relays (C1, L and C2) are a tuner's.
 	Bypass, Tuning, Matched, ActiveB bool
 	Antenna                          int
 	Relays                           [3]uint8
@@ -79,8 +79,10 @@ func (s *Sim) SetAntennaSWR(swr float64) {
 // SetOperate presses Operate or Standby on the front panel. Standby ends a fault.
 func (s *Sim) SetOperate(on bool) { s.change(func() { s.setOperate(on) }) }
 
-// Trip gives an amplifier a fault.
-func (s *Sim) Trip() { s.change(func() { s.state.Fault, s.state.Operate = true, false }) }
+// SetFault gives an amplifier a fault, which forces standby, or lets it pass.
+func (s *Sim) SetFault(on bool) {
+	s.change(func() { s.state.Fault, s.state.Operate = on, s.state.Operate && !on })
+}
 
 func (s *Sim) setOperate(on bool) {
 	s.state.Fault = s.state.Fault && on
@@ -110,7 +112,7 @@ func (s *Sim) change(f func()) {
 
 func (s *Sim) measure() {
 	st := &s.state
-	st.Keyed, st.Watts, st.SWR = false, 0, 0
+	st.Keyed, st.ForwardWatts, st.SWR = false, 0, 0
 	for _, in := range st.inputs() {
 		watts := in.DriveWatts
 		if s.isTuner() {
@@ -118,13 +120,13 @@ func (s *Sim) measure() {
 		} else if in.keyed() && st.Operate && in.Band != shack.NoBand && !st.Keyed {
 			st.Keyed, watts = true, min(watts*gain, limitWatts)
 		}
-		st.Watts = max(st.Watts, watts)
+		st.ForwardWatts = max(st.ForwardWatts, watts)
 	}
-	s.maxWatts = max(s.maxWatts, st.Watts)
+	s.maxWatts = max(s.maxWatts, st.ForwardWatts)
 	switch {
-	case st.Watts > 0 && st.Matched && st.Operate && !st.Bypass:
+	case st.ForwardWatts > 0 && st.Matched && st.Operate && !st.Bypass:
 		st.SWR = matchedSWR
-	case st.Watts > 0:
+	case st.ForwardWatts > 0:
 		st.SWR = s.loadSWR
 	}
 }
@@ -149,8 +151,8 @@ func (s *Sim) amplifierStatus() device.AmplifierStatus {
 		status.Efficiency = string(pgxl.EfficiencyStandby)
 	}
 	if st.Keyed {
-		status.Watts, status.PeakWatts, status.SWR = st.Watts, st.Watts, st.SWR
-		status.DrainVolts, status.Amps, status.PeakAmps = 52, st.Watts/32, st.Watts/32
+		status.Watts, status.PeakWatts, status.SWR = st.ForwardWatts, st.ForwardWatts, st.SWR
+		status.DrainVolts, status.Amps, status.PeakAmps = 52, st.ForwardWatts/32, st.ForwardWatts/32
 	}
 	return status
 }
@@ -160,7 +162,7 @@ func (s *Sim) tunerStatus() device.TunerStatus {
 	return device.TunerStatus{
 		Operate: st.Operate, Bypass: st.Bypass, Tuning: st.Tuning, Keyed: st.A.keyed(), Radio: s.radioName(),
 		Band: st.A.Band, Frequency: st.A.Frequency, Antenna: st.Antenna,
-		Watts: st.Watts, PeakWatts: st.Watts, MaxWatts: s.maxWatts, SWR: st.SWR,
+		Watts: st.ForwardWatts, PeakWatts: st.ForwardWatts, MaxWatts: s.maxWatts, SWR: st.SWR,
 		RelayC1: st.Relays[0], RelayL: st.Relays[1], RelayC2: st.Relays[2],
 		UnpairedA: st.A.Pairing.Serial == "", PairedB: st.B.Pairing.Serial != "",
 		KeyedB: st.B.keyed(), ActiveB: st.ActiveB, FrequencyB: st.B.Frequency,
