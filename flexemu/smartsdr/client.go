@@ -59,9 +59,7 @@ type Client struct {
 
 	ptt, carrier key
 
-	// Only the loop's goroutine uses these.
-	serial      string // of the radio to discover
-	connections int
+	serial string // of the radio to discover; only the loop's goroutine uses it
 }
 
 var _ interface {
@@ -160,7 +158,7 @@ func (c *Client) EachConnection(ctx context.Context, f func(ctx context.Context)
 
 func (c *Client) down(cause error) {
 	c.hub.Update(func(s *State) {
-		*s = State{Connection: s.Connection, Info: s.Info}
+		*s = State{Info: s.Info}
 		s.At, s.Err = time.Now(), cause
 	})
 }

@@ -81,11 +81,13 @@ func TestP9RedialsThroughEveryKindOfFailure(t *testing.T) {
 		p.take()
 
 		p.script("sub slice all", strings.NewReplacer("slice 0", "slice 3", "14.074", "7.074").Replace(slice20m), "0|")
+		before := c.session.Load()
 		p.hangUp()
 		sleep(2 * time.Second)
 		assert.Equal(t, append(setUpCommands, "keepalive enable"), p.take())
 		s := c.State()
-		assert.Equal(t, 2, s.Connection)
+		assert.True(t, s.Connected)
+		assert.NotSame(t, before, c.session.Load())
 		assert.Equal(t, shack.Band40m, s.Band)
 		assert.Len(t, s.Slices, 1, "the old connection's slice is forgotten")
 	})
@@ -94,6 +96,7 @@ func TestP9RedialsThroughEveryKindOfFailure(t *testing.T) {
 func TestP10SilentRadioIsNoticedWithinFiveSeconds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p, c := connected(t)
+		first := c.session.Load()
 		sleep(time.Minute)
 		p.locked(func() { assert.Equal(t, 61, p.pings) })
 
@@ -101,7 +104,7 @@ func TestP10SilentRadioIsNoticedWithinFiveSeconds(t *testing.T) {
 		sleep(3 * time.Second)
 		p.setMute(false)
 		sleep(time.Minute)
-		require.Equal(t, 1, c.State().Connection)
+		require.Same(t, first, c.session.Load())
 
 		p.say(interlockLine(0xA, InterlockTransmitting))
 		p.setMute(true)

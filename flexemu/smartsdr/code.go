@@ -9,7 +9,7 @@ import (
 // Code is the result of a command, or the number of a message.
 type Code uint32
 
-// The codes that concern an amplifier or tuner.
+// The codes that concern an amplifier or tuner. A radio has many more.
 const (
 	CodeOK                  Code = 0
 	CodeClientConnected     Code = 0x10000001
@@ -17,7 +17,6 @@ const (
 	CodeInterlockBlocks     Code = 0x31000003
 	CodeUnknownCommand      Code = 0x50000015
 	CodeMalformed           Code = 0x50000016
-	CodeParameterCount      Code = 0x5000002C
 	CodeBadField            Code = 0x5000002D
 	CodeNotReadyToTransmit  Code = 0x50000042
 	CodeNoTransmitter       Code = 0x50000043
@@ -27,7 +26,6 @@ const (
 	CodeInvalidMeterType    Code = 0x500000A5
 	CodeInvalidMeterUnits   Code = 0x500000A6
 	CodeNoSuchAmplifier     Code = 0x500000A7
-	CodePortInUse           Code = 0x500000A9
 	CodeBadArgument         Code = 0x50001000
 	CodeTooManyClients      Code = 0xF3000001
 )
@@ -39,7 +37,7 @@ var codeMeanings = map[Code]string{
 	CodeInterlockBlocks:     "an interlock prevents transmission",
 	CodeUnknownCommand:      "unknown command",
 	CodeMalformed:           "malformed command",
-	CodeParameterCount:      "wrong number of parameters",
+	0x5000002C:              "wrong number of parameters",
 	CodeBadField:            "bad field",
 	CodeNotReadyToTransmit:  "not ready to transmit",
 	CodeNoTransmitter:       "no transmit slice",
@@ -49,7 +47,7 @@ var codeMeanings = map[Code]string{
 	CodeInvalidMeterType:    "invalid meter type",
 	CodeInvalidMeterUnits:   "invalid meter units",
 	CodeNoSuchAmplifier:     "no such amplifier",
-	CodePortInUse:           "UDP port in use",
+	0x500000A9:              "UDP port in use",
 	CodeBadArgument:         "bad argument",
 	CodeTooManyClients:      "too many clients",
 }

@@ -61,11 +61,13 @@ func TestNoInterlockMeansNoConnection(t *testing.T) {
 func TestInterlockThatTheRadioLostIsMadeAnew(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p, c := connected(t)
+		before := c.session.Load()
 		p.script("interlock ready", "5000008D|")
 		p.say(interlockLine(0xA, InterlockPTTRequested))
 		require.NoError(t, c.SetReady(t.Context(), true))
 		sleep(time.Second)
-		assert.Equal(t, 2, c.State().Connection)
+		assert.True(t, c.State().Connected)
+		assert.NotSame(t, before, c.session.Load())
 		assert.Contains(t, p.take(), "interlock create type=AMP valid_antennas=ANT1,ANT2 name=shack serial=0")
 	})
 }

@@ -76,9 +76,9 @@ func (m *mirror) mergeTransmit(from Handle, fields Fields) {
 		case "tx_antenna":
 			m.Transmit.Antenna = value
 		case "rfpower":
-			setInt(&m.Transmit.PowerPercent, value)
+			setInt(&m.Transmit.DrivePercent, value)
 		case "tunepower":
-			setInt(&m.Transmit.TunePercent, value)
+			setInt(&m.Transmit.TuneDrivePercent, value)
 		case "tune":
 			setBool(&m.Transmit.Tune, value)
 		}

@@ -124,9 +124,9 @@ func (m *mirror) derive(interlock *InterlockConfig) {
 	m.Band = m.Frequency.Band()
 	m.Phase = m.Interlock.State.Phase()
 	m.Tuning = m.Transmit.Tune || m.Phase != shack.Receiving && m.Interlock.Source == "TUNE"
-	percent := m.Transmit.PowerPercent
+	percent := m.Transmit.DrivePercent
 	if m.Tuning {
-		percent = m.Transmit.TunePercent
+		percent = m.Transmit.TuneDrivePercent
 	}
 	m.DriveWatts = float64(percent) * fullPowerWatts(m.Info.Model) / 100
 	// On an unknown antenna the radio may be waiting, and a spare "ready" does no harm.

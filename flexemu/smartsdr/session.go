@@ -87,10 +87,9 @@ func (c *Client) serve(ctx context.Context, up func()) error {
 			return err
 		}
 		c.serial = cmp.Or(serial, c.serial)
-		c.connections++
 		c.session.Store(s)
 		s.update(func(m *mirror) bool {
-			m.Connected, m.Connection = true, c.connections
+			m.Connected = true
 			return true
 		})
 		up()

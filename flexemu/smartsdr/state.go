@@ -8,15 +8,13 @@ import (
 	"github.com/shackkit/shack/internal/watch"
 )
 
-// State is what the radio has reported. While the link is down only Info and
-// Connection are kept. Beyond the edges of [shack.RadioState], a change of
+// State is what the radio has reported. While the link is down only Info is
+// kept. Beyond the edges of [shack.RadioState], a change of
 // Interlocked, Interlock.State, Amplifiers or Message is an edge. Do not change
 // the lists.
 type State struct {
 	// RadioState describes the slice that is on the air, or would be.
 	shack.RadioState
-	// Connection counts the connections made so far.
-	Connection int
 	// Handle is the radio's name for this connection.
 	Handle Handle
 	Info   Info
@@ -65,7 +63,7 @@ type Transmit struct {
 	Frequency shack.Frequency
 	Antenna   string
 	// The power settings are in percent of the radio's full power.
-	PowerPercent, TunePercent int
+	DrivePercent, TuneDrivePercent int
 	// Tune is true from just before a tune carrier until just after it.
 	Tune bool
 }
