@@ -57,7 +57,7 @@ func TestAnswersAreTheOriginals(t *testing.T) {
 			assert.Equal(r, step.code, got.code, step.request)
 			assert.JSONEq(r, step.answer, got.body, step.request)
 		}
-		assert.Len(r, r.sim.Transmissions()[1].Sound, 3*300*8, "a gap follows every beep")
+		assert.Len(r, r.sim.Transmissions()[1].Samples, 3*300*8, "a gap follows every beep")
 	})
 }
 

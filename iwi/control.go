@@ -27,9 +27,9 @@ const (
 
 func (s *Server) checkFrequency(f shack.Frequency) error {
 	between := func(low, high shack.Frequency) bool { return low <= f && f <= high }
-	_, module := s.radio.(Module)
+	_, isModule := s.radio.(module)
 	switch {
-	case module && !between(136*shack.MHz, 174*shack.MHz) && !between(400*shack.MHz, 480*shack.MHz):
+	case isModule && !between(136*shack.MHz, 174*shack.MHz) && !between(400*shack.MHz, 480*shack.MHz):
 		return fmt.Errorf("%v is out of range; expected 136 to 174 or 400 to 480 MHz", f)
 	case !between(minFrequency, maxFrequency):
 		return fmt.Errorf("%v is out of range; expected %g to %g MHz", f, minFrequency.Megahertz(), maxFrequency.Megahertz())
@@ -59,9 +59,9 @@ func (s *Server) status() Status {
 	s.locked(func() {
 		status.Powered, status.Squelch, status.Volume, status.Transmitting = s.powered, s.squelch, s.volume, s.keyed
 	})
-	switch module, ok := s.radio.(Module); {
+	switch m, ok := s.radio.(module); {
 	case ok:
-		status.Firmware, status.ModuleStatus = module.Firmware(), ModuleStatus(module.ModuleStatus())
+		status.Firmware, status.ModuleStatus = m.Firmware(), ModuleStatus(m.ModuleStatus())
 	case status.Transmitting:
 		status.ModuleStatus = ModuleTransmitting
 	case state.Connected:

@@ -54,8 +54,8 @@ func TestCrowdOfClients(t *testing.T) {
 			whole := 0
 			for _, tx := range r.sim.Transmissions() {
 				assert.LessOrEqual(r, tx.End.Sub(tx.Start), 2*time.Second)
-				if len(tx.Sound) > 400 { // longer than the tone
-					assert.Equal(r, sound[:len(tx.Sound)], tx.Sound)
+				if len(tx.Samples) > 400 { // longer than the tone
+					assert.Equal(r, sound[:len(tx.Samples)], tx.Samples)
 					assert.Equal(r, special, tx.Frequency)
 					whole++
 				}

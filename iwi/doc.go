@@ -7,6 +7,6 @@
 // [New] or [Dial] makes a client.
 //
 // The transceivers are in the packages below this one: audio for a radio on a
-// sound card, kiss for a TNC, dmr003 for the module in the original phone, and
+// sound card, kiss/tnc for a TNC, dmr003 for the module in the original phone, and
 // iwisim for trying things out.
 package iwi

@@ -27,7 +27,7 @@ type ModuleStatus int
 // The reports.
 const (
 	ModuleUnknown       ModuleStatus = -1
-	ModuleReceiving     ModuleStatus = 1 // "idle"; also any idle radio that is no [Module]
+	ModuleReceiving     ModuleStatus = 1 // "idle"; also any idle radio that is no DMR003
 	ModuleReceiveEnded  ModuleStatus = 2 // "rx_end"
 	ModuleTransmitting  ModuleStatus = 3 // "tx"
 	ModuleTransmitEnded ModuleStatus = 4 // "transition"

@@ -63,7 +63,7 @@ func TestP5KeyOutlastsTheSound(t *testing.T) {
 	onSim(t, iwi.ServerConfig{}, func(r rig) {
 		require.NoError(r, r.Await(r.Context(), r.queueSound(2500*time.Millisecond, 0)))
 		tx := r.sim.Transmissions()[0]
-		assert.Equal(r, sine(2500*time.Millisecond), tx.Sound)
+		assert.Equal(r, sine(2500*time.Millisecond), tx.Samples)
 		assert.GreaterOrEqual(r, tx.End.Sub(tx.Start), 2500*time.Millisecond)
 	})
 }
@@ -153,8 +153,8 @@ func TestP4NothingOverlapsOrSwitchesUnderRF(t *testing.T) {
 		assert.ErrorIs(r, r.SendTone(ctx, 1, time.Second, 0), shack.ErrTransmitting)
 		sent := r.sim.Transmissions()
 		require.Len(r, sent, 3)
-		assert.Len(r, sent[0].Sound, 40000)
-		assert.Len(r, sent[1].Sound, 8000)
+		assert.Len(r, sent[0].Samples, 40000)
+		assert.Len(r, sent[1].Samples, 8000)
 		assert.Equal(r, []string{header + ">x"}, sent[2].Packets)
 	})
 }
@@ -171,14 +171,14 @@ func TestPowerOffEndsAllAndDropsTheQueue(t *testing.T) {
 			assert.ErrorContains(r, r.Await(r.Context(), id), "powered off")
 		}
 		time.Sleep(time.Minute)
-		assert.Equal(r, iwisim.State{Frequency: europe, Volume: 8, Sent: 1}, r.sim.State())
+		assert.Equal(r, iwisim.State{Frequency: europe, Volume: 8, Transmissions: 1}, r.sim.State())
 		assert.NoError(r, r.Await(r.Context(), r.queue("again", 0)))
 	})
 }
 
 // faulty is a simulated radio whose commands pass through a hook first.
 type faulty struct {
-	*iwisim.Radio
+	*iwisim.Sim
 	hook func(command string) error
 }
 
@@ -186,25 +186,25 @@ func (f faulty) SetFrequency(ctx context.Context, to shack.Frequency) error {
 	if err := f.hook(to.String()); err != nil {
 		return err
 	}
-	return f.Radio.SetFrequency(ctx, to)
+	return f.Sim.SetFrequency(ctx, to)
 }
 
 func (f faulty) SetPTT(ctx context.Context, on bool) error {
 	if on { // a key request may work although it is reported as failed
-		_ = f.Radio.SetPTT(ctx, on)
+		_ = f.Sim.SetPTT(ctx, on)
 		return f.hook("key")
 	}
 	if err := f.hook("unkey"); err != nil {
 		return err
 	}
-	return f.Radio.SetPTT(ctx, on)
+	return f.Sim.SetPTT(ctx, on)
 }
 
 func (f faulty) Play(ctx context.Context, samples []int16) error {
 	if err := f.hook("play"); err != nil {
 		return err
 	}
-	return f.Radio.Play(ctx, samples)
+	return f.Sim.Play(ctx, samples)
 }
 
 // onFaulty runs test against a radio that is on, and then fails one command while broken is set.

@@ -35,7 +35,7 @@ type rig struct {
 	*testing.T
 	*iwi.Client
 	server    *iwi.Server
-	sim       *iwisim.Radio
+	sim       *iwisim.Sim
 	ln        *testenv.PipeListener
 	transport *http.Transport
 	// stop ends the server and returns what Serve did.
@@ -52,7 +52,7 @@ func onSim(t *testing.T, cfg iwi.ServerConfig, test func(r rig)) {
 }
 
 // serve runs radio, which may wrap sim, until the test ends.
-func serve(t *testing.T, radio iwi.Transceiver, sim *iwisim.Radio, cfg iwi.ServerConfig) rig {
+func serve(t *testing.T, radio iwi.Transceiver, sim *iwisim.Sim, cfg iwi.ServerConfig) rig {
 	t.Helper()
 	server, err := iwi.NewServer(radio, cfg)
 	require.NoError(t, err)

@@ -14,7 +14,7 @@ const SampleRate = 8000
 // Transceiver is the radio behind the API. It must also be an [AudioRadio] or a
 // [TNC]. It may be a [shack.PowerControl], a [FrequencyControl], a
 // [SquelchControl] or a [VolumeControl]; without one of these, the setting is
-// only recorded. It may also be an [OutputChecker] or a [Module].
+// only recorded. It may also be an [OutputChecker].
 //
 // Run is called once, and lasts through every power cycle. The state is
 // Connected while the radio is ready to transmit, which a PowerControl is only
@@ -85,9 +85,9 @@ type OutputChecker interface {
 	CheckOutput(ctx context.Context) error
 }
 
-// Module is a transceiver that reports on itself as the DMR003 module does, and
+// module is a transceiver that reports on itself as the DMR003 module does, and
 // has its bands: 136 to 174 and 400 to 480 MHz. Its methods do no I/O.
-type Module interface {
+type module interface {
 	// Firmware returns the version, or "" if it is not known yet.
 	Firmware() string
 	// ModuleStatus returns the last status report: 1 reception began, 2 it

@@ -40,7 +40,7 @@ func TestP20MetadataIsNotSent(t *testing.T) {
 			"original_sample_rate":8000,"original_channels":1,"original_bits":16}`,
 			r.postForm("other", "x", "wav", string(file), "frequency_mhz", "144.39").body)
 		require.NoError(r, r.Await(r.Context(), 1))
-		assert.Equal(r, sound, r.sim.Transmissions()[0].Sound)
+		assert.Equal(r, sound, r.sim.Transmissions()[0].Samples)
 		assert.Equal(r, america, r.sim.Transmissions()[0].Frequency)
 	})
 }

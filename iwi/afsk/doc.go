@@ -9,7 +9,10 @@
 // to each station's level, twist, tones and clock, so it has nothing to tune.
 package afsk
 
-import "fmt"
+import (
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/errs"
+)
 
 // The range of sample rates, in hertz.
 const (
@@ -31,7 +34,7 @@ func checkRate(rate int) (int, error) {
 		return MinRate, nil
 	}
 	if rate < MinRate || rate > MaxRate {
-		return 0, fmt.Errorf("sample rate %d Hz is not %d to %d", rate, MinRate, MaxRate)
+		return 0, errs.Newf(shack.ErrInvalid, "sample rate %d Hz is not %d to %d", rate, MinRate, MaxRate)
 	}
 	return rate, nil
 }

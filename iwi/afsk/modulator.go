@@ -2,11 +2,12 @@ package afsk
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"time"
 
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/errs"
 	"github.com/shackkit/shack/iwi/ax25"
 )
 
@@ -31,13 +32,13 @@ type Modulator struct {
 func (m Modulator) Validate() error {
 	switch {
 	case !(m.Level >= 0 && m.Level <= 1):
-		return fmt.Errorf("level %g is not 0 to 1", m.Level)
+		return errs.Newf(shack.ErrInvalid, "level %g is not 0 to 1", m.Level)
 	case !(math.Abs(m.TwistDB) <= maxTwistDB):
-		return fmt.Errorf("twist %g dB is not -%d to %[2]d", m.TwistDB, maxTwistDB)
+		return errs.Newf(shack.ErrInvalid, "twist %g dB is not -%d to %[2]d", m.TwistDB, maxTwistDB)
 	case m.Lead < 0 || m.Lead > maxFlagTime:
-		return fmt.Errorf("lead %v is not 0 to %v", m.Lead, maxFlagTime)
+		return errs.Newf(shack.ErrInvalid, "lead %v is not 0 to %v", m.Lead, maxFlagTime)
 	case m.Tail < 0 || m.Tail > maxFlagTime:
-		return fmt.Errorf("tail %v is not 0 to %v", m.Tail, maxFlagTime)
+		return errs.Newf(shack.ErrInvalid, "tail %v is not 0 to %v", m.Tail, maxFlagTime)
 	}
 	_, err := checkRate(m.Rate)
 	return err
@@ -50,7 +51,7 @@ func (m Modulator) Modulate(frames ...[]byte) ([]int16, error) {
 		return nil, err
 	}
 	if len(frames) == 0 {
-		return nil, errors.New("no frame to modulate")
+		return nil, errs.Newf(shack.ErrInvalid, "no frame to modulate")
 	}
 	var line lineEncoder
 	line.flags(flagCount(cmp.Or(m.Lead, 300*time.Millisecond)))

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/iwi/ax25"
 )
 
@@ -63,6 +64,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 	for _, n := range []int{ax25.MinLen - 1, ax25.MaxLen + 1} {
 		_, err := Modulator{}.Modulate(make([]byte, n))
 		assert.ErrorIs(t, err, ax25.ErrFrame)
+		assert.ErrorIs(t, err, shack.ErrInvalid)
 	}
 	_, err := Modulator{}.Modulate()
 	assert.ErrorContains(t, err, "no frame")

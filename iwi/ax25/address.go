@@ -1,14 +1,16 @@
 package ax25
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/errs"
 )
 
-// ErrAddress is wrapped by every error about a call sign or an SSID.
-var ErrAddress = errors.New("invalid AX.25 address")
+// ErrAddress is wrapped by every error about a call sign or an SSID. It is a [shack.ErrInvalid].
+var ErrAddress = errs.Newf(shack.ErrInvalid, "invalid AX.25 address")
 
 const (
 	callLen    = 6

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/iwi/ax25"
 )
 
@@ -43,6 +44,7 @@ func TestP19AddressesFitOrAreRefused(t *testing.T) {
 	for _, text := range []string{"", "-1", "TOOLONG", "A-16", "A-", "A--1", "A-+1", "A-B", "A-001", "A B", "A/P", "A*", "ſ1A", "A\n"} {
 		_, err := ax25.ParseAddress(text)
 		assert.ErrorIs(t, err, ax25.ErrAddress, text)
+		assert.ErrorIs(t, err, shack.ErrInvalid, text)
 	}
 	ok := ax25.Address{Call: "A"}
 	for _, bad := range []ax25.Address{{}, {Call: "TOOLONG"}, {Call: "a"}, {Call: "A", SSID: 16}, {Call: "A", SSID: -1}} {

@@ -2,8 +2,10 @@ package ax25
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/errs"
 )
 
 // Limits on a frame. Lengths are in bytes, without the FCS.
@@ -16,8 +18,8 @@ const (
 	MaxLen = (2+MaxPath)*addressLen + 2 + 2048
 )
 
-// ErrFrame is wrapped by every error about a frame's length or layout.
-var ErrFrame = errors.New("invalid AX.25 frame")
+// ErrFrame is wrapped by every error about a frame's length or layout. It is a [shack.ErrInvalid].
+var ErrFrame = errs.Newf(shack.ErrInvalid, "invalid AX.25 frame")
 
 const (
 	controlUI = 0x03

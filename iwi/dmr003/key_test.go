@@ -63,7 +63,7 @@ func TestP1EveryEndReleasesTheKey(t *testing.T) {
 				require.NoError(t, r.SetPTT(ctx, true))
 				played := begin(func() error { return r.Play(ctx, make([]int16, 30*8000)) })
 				time.Sleep(time.Second)
-				require.True(t, r.sim.State().Transmitting)
+				require.True(t, r.sim.State().RF)
 				go c.end(r, cancel)
 				time.Sleep(c.within)
 				synctest.Wait()
@@ -129,7 +129,7 @@ func TestP4NothingRetunesUnderRF(t *testing.T) {
 		require.NoError(t, errors.Join(r.SetPTT(t.Context(), true), r.SetPTT(t.Context(), true), r.SetVolume(t.Context(), 3)))
 		assert.ErrorIs(t, r.SetFrequency(t.Context(), 145*shack.MHz), shack.ErrTransmitting)
 		assert.ErrorIs(t, r.SetSquelch(t.Context(), 1), shack.ErrTransmitting)
-		assert.True(t, r.sim.State().Transmitting)
+		assert.True(t, r.sim.State().RF)
 		assert.NoError(t, errors.Join(r.SetPTT(t.Context(), false), r.SetFrequency(t.Context(), 145*shack.MHz)))
 	})
 }

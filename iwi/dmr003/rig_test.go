@@ -22,7 +22,8 @@ var _ interface {
 	iwi.FrequencyControl
 	iwi.SquelchControl
 	iwi.VolumeControl
-	iwi.Module
+	Firmware() string
+	ModuleStatus() int
 	shack.PowerControl
 } = (*dmr003.Client)(nil)
 

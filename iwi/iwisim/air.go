@@ -35,7 +35,7 @@ func inRealTime(ctx context.Context, samples []int16, f func(block []int16) erro
 }
 
 // Play sends samples in real time. It fails if the radio is not keyed throughout.
-func (r *Radio) Play(ctx context.Context, samples []int16) error {
+func (r *Sim) Play(ctx context.Context, samples []int16) error {
 	return inRealTime(ctx, samples, func(block []int16) error {
 		r.mu.Lock()
 		defer r.mu.Unlock()
@@ -45,19 +45,19 @@ func (r *Radio) Play(ctx context.Context, samples []int16) error {
 		case !s.Keyed:
 			return fmt.Errorf("%w: the radio is not keyed", shack.ErrRejected)
 		}
-		r.present.Sound = append(r.present.Sound, block...)
+		r.present.Samples = append(r.present.Samples, block...)
 		return nil
 	})
 }
 
 // Audio yields what the radio hears.
-func (r *Radio) Audio(ctx context.Context) iter.Seq2[[]int16, error] {
+func (r *Sim) Audio(ctx context.Context) iter.Seq2[[]int16, error] {
 	return r.sound.Events(ctx)
 }
 
 // ReceiveSound has another station send 8 kHz mono sound, and returns at its end.
 // The radio hears it only while it is on and not keyed.
-func (r *Radio) ReceiveSound(ctx context.Context, samples []int16) error {
+func (r *Sim) ReceiveSound(ctx context.Context, samples []int16) error {
 	return inRealTime(ctx, samples, func(block []int16) error {
 		if s := r.State(); s.Powered && !s.Keyed && !s.Unplugged {
 			r.sound.Send(slices.Clone(block))
@@ -66,9 +66,9 @@ func (r *Radio) ReceiveSound(ctx context.Context, samples []int16) error {
 	})
 }
 
-// Receive is [Radio.ReceiveSound] for a packet, given as a TNC2 line such as
+// Receive is [Sim.ReceiveSound] for a packet, given as a TNC2 line such as
 // "N0CALL-7>APZ001:>hello".
-func (r *Radio) Receive(ctx context.Context, line string) error {
+func (r *Sim) Receive(ctx context.Context, line string) error {
 	frame, err := ax25.Parse(line)
 	if err != nil {
 		return err
@@ -80,7 +80,7 @@ func (r *Radio) Receive(ctx context.Context, line string) error {
 	return r.receiveFrame(ctx, data)
 }
 
-func (r *Radio) receiveFrame(ctx context.Context, frame []byte) error {
+func (r *Sim) receiveFrame(ctx context.Context, frame []byte) error {
 	samples, err := afsk.Modulator{Rate: sampleRate, Tail: 120 * time.Millisecond}.Modulate(frame)
 	if err != nil {
 		return err
@@ -89,7 +89,7 @@ func (r *Radio) receiveFrame(ctx context.Context, frame []byte) error {
 }
 
 // overhear returns the packets in sound, and hands them to the digipeater.
-func (r *Radio) overhear(sound []int16) (lines []string) {
+func (r *Sim) overhear(sound []int16) (lines []string) {
 	demodulator, err := afsk.NewDemodulator(afsk.Config{Rate: sampleRate, NoRepair: true})
 	if err != nil {
 		panic(err) // the rate is in range
@@ -112,7 +112,7 @@ func (r *Radio) overhear(sound []int16) (lines []string) {
 	return lines
 }
 
-func (r *Radio) digipeat(ctx context.Context) error {
+func (r *Sim) digipeat(ctx context.Context) error {
 	for {
 		select {
 		case frame := <-r.repeats:

@@ -1,9 +1,9 @@
 // Package iwisim is a simulated radio for the server of package
 // github.com/shackkit/shack/iwi, to try the API and to test its clients.
 //
-// Make a [Radio] with [New]. It takes as long to send as a real one, and keeps
-// what it has sent for [Radio.Transmissions]. [Radio.Receive] and
-// [Radio.ReceiveSound] put other stations on its channel.
+// Make a [Sim] with [New]. It takes as long to send as a real one, and keeps
+// what it has sent for [Sim.Transmissions]. [Sim.Receive] and
+// [Sim.ReceiveSound] put other stations on its channel.
 package iwisim
 
 import (
@@ -29,7 +29,7 @@ const (
 	reportNone, reportIdle, reportTX = -1, 1, 3
 )
 
-// Config holds the settings of a [Radio]. The zero value works.
+// Config holds the settings of a [Sim]. The zero value works.
 type Config struct {
 	// Digipeater puts a station named SIM on the channel, which repeats each packet
 	// that has a digipeater left in its path. The radio then hears its own packets.
@@ -43,22 +43,22 @@ type State struct {
 	Squelch, Volume int
 	// Unplugged is true while the radio cannot be reached.
 	Unplugged bool
-	// Sent counts the transmissions that have ended.
-	Sent int
+	// Transmissions counts the transmissions that have ended.
+	Transmissions int
 }
 
 // Transmission is what the radio sent in one key-down.
 type Transmission struct {
 	Start, End time.Time
 	Frequency  shack.Frequency
-	// Sound is 8 kHz mono; there is none for voice PTT. Do not change it.
-	Sound []int16
+	// Samples are 8 kHz mono; there is none for voice PTT. Do not change it.
+	Samples []int16
 	// Packets are the TNC2 lines that a receiver finds in the sound.
 	Packets []string
 }
 
-// Radio is a simulated radio. It is safe for concurrent use.
-type Radio struct {
+// Sim is a simulated radio. It is safe for concurrent use.
+type Sim struct {
 	cfg     Config
 	hub     *watch.Hub[State]
 	sound   *watch.Stream[[]int16]
@@ -70,8 +70,8 @@ type Radio struct {
 }
 
 // New returns a radio that is switched off.
-func New(cfg Config) *Radio {
-	return &Radio{
+func New(cfg Config) *Sim {
+	return &Sim{
 		cfg:     cfg,
 		hub:     watch.NewHub(State{}, func(a, b State) bool { return a != b }),
 		sound:   watch.NewStream[[]int16](),
@@ -80,7 +80,7 @@ func New(cfg Config) *Radio {
 }
 
 // Run works until ctx ends. It then unkeys, switches off and returns nil.
-func (r *Radio) Run(ctx context.Context) error {
+func (r *Sim) Run(ctx context.Context) error {
 	defer r.hub.Close()
 	defer r.sound.Close()
 	defer r.update(func(s *State) { s.Powered = false })
@@ -88,23 +88,23 @@ func (r *Radio) Run(ctx context.Context) error {
 }
 
 // State returns the present state.
-func (r *Radio) State() State { return r.hub.Get() }
+func (r *Sim) State() State { return r.hub.Get() }
 
 // Watch yields the present state, then changes.
-func (r *Radio) Watch(ctx context.Context) iter.Seq2[State, error] { return r.hub.Watch(ctx) }
+func (r *Sim) Watch(ctx context.Context) iter.Seq2[State, error] { return r.hub.Watch(ctx) }
 
 // Transmissions returns the last 100 that have ended, oldest first.
-func (r *Radio) Transmissions() []Transmission {
+func (r *Sim) Transmissions() []Transmission {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return slices.Clone(r.past)
 }
 
 // Unplug cuts the link to the radio, which unkeys it, or restores the link.
-func (r *Radio) Unplug(on bool) { r.update(func(s *State) { s.Unplugged = on }) }
+func (r *Sim) Unplug(on bool) { r.update(func(s *State) { s.Unplugged = on }) }
 
 // update changes the state, and keeps the record of transmissions in step.
-func (r *Radio) update(change func(*State)) {
+func (r *Sim) update(change func(*State)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := r.hub.Get()
@@ -114,15 +114,15 @@ func (r *Radio) update(change func(*State)) {
 	case s.Keyed && !was:
 		r.present = Transmission{Start: time.Now(), Frequency: s.Frequency}
 	case was && !s.Keyed:
-		r.present.End, r.present.Packets = time.Now(), r.overhear(r.present.Sound)
+		r.present.End, r.present.Packets = time.Now(), r.overhear(r.present.Samples)
 		r.past = append(r.past[max(0, len(r.past)-keptTransmissions+1):], r.present)
-		s.Sent++
+		s.Transmissions++
 	}
 	r.hub.Set(s)
 }
 
 // set is a command that a real radio would refuse under RF.
-func (r *Radio) set(change func(*State)) (err error) {
+func (r *Sim) set(change func(*State)) (err error) {
 	r.update(func(s *State) {
 		switch {
 		case s.Unplugged:
@@ -137,7 +137,7 @@ func (r *Radio) set(change func(*State)) (err error) {
 }
 
 // SetPower switches the radio on or off.
-func (r *Radio) SetPower(_ context.Context, on bool) error {
+func (r *Sim) SetPower(_ context.Context, on bool) error {
 	if on {
 		return r.set(func(s *State) { s.Powered = true })
 	}
@@ -146,22 +146,22 @@ func (r *Radio) SetPower(_ context.Context, on bool) error {
 }
 
 // SetFrequency tunes the radio.
-func (r *Radio) SetFrequency(_ context.Context, f shack.Frequency) error {
+func (r *Sim) SetFrequency(_ context.Context, f shack.Frequency) error {
 	return r.set(func(s *State) { s.Frequency = f })
 }
 
 // SetSquelch records the level.
-func (r *Radio) SetSquelch(_ context.Context, level int) error {
+func (r *Sim) SetSquelch(_ context.Context, level int) error {
 	return r.set(func(s *State) { s.Squelch = level })
 }
 
 // SetVolume records the level.
-func (r *Radio) SetVolume(_ context.Context, level int) error {
+func (r *Sim) SetVolume(_ context.Context, level int) error {
 	return r.set(func(s *State) { s.Volume = level })
 }
 
 // SetPTT keys a radio that is on, or unkeys it.
-func (r *Radio) SetPTT(_ context.Context, on bool) (err error) {
+func (r *Sim) SetPTT(_ context.Context, on bool) (err error) {
 	r.update(func(s *State) {
 		if on && (s.Unplugged || !s.Powered) {
 			err = shack.ErrNotConnected
@@ -172,10 +172,10 @@ func (r *Radio) SetPTT(_ context.Context, on bool) (err error) {
 }
 
 // Firmware returns a version that says what this is.
-func (r *Radio) Firmware() string { return "SIMULATED" }
+func (r *Sim) Firmware() string { return "SIMULATED" }
 
 // ModuleStatus returns 3 while keyed, 1 while on, and else -1.
-func (r *Radio) ModuleStatus() int {
+func (r *Sim) ModuleStatus() int {
 	switch s := r.State(); {
 	case s.Keyed:
 		return reportTX
@@ -186,10 +186,10 @@ func (r *Radio) ModuleStatus() int {
 }
 
 // RadioState returns the present state as any radio's.
-func (r *Radio) RadioState() shack.RadioState { return radioState(r.State()) }
+func (r *Sim) RadioState() shack.RadioState { return radioState(r.State()) }
 
 // WatchRadio yields the present state as any radio's, then changes.
-func (r *Radio) WatchRadio(ctx context.Context) iter.Seq2[shack.RadioState, error] {
+func (r *Sim) WatchRadio(ctx context.Context) iter.Seq2[shack.RadioState, error] {
 	return watch.Map(r.hub.Watch(ctx), radioState)
 }
 

@@ -14,13 +14,17 @@ package wav
 import (
 	"errors"
 	"fmt"
+
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/errs"
 )
 
-// Errors, to be tested with errors.Is.
+// Errors, to be tested with errors.Is. ErrUnsupported is also an
+// [errors.ErrUnsupported], and the others are a [shack.ErrInvalid].
 var (
-	ErrInvalid     = errors.New("invalid WAV")
-	ErrUnsupported = errors.New("unsupported audio")
-	ErrTooLong     = errors.New("audio too long")
+	ErrInvalid     = errs.Newf(shack.ErrInvalid, "invalid WAV")
+	ErrUnsupported = errs.Newf(errors.ErrUnsupported, "unsupported audio")
+	ErrTooLong     = errs.Newf(shack.ErrInvalid, "audio too long")
 )
 
 const minRate, maxRate = 1000, 768000

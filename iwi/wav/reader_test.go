@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/shackkit/shack"
 	"github.com/shackkit/shack/internal/testenv"
 	"github.com/shackkit/shack/iwi/wav"
 )
@@ -133,6 +134,7 @@ func TestLimit(t *testing.T) {
 	var rest endless
 	_, err := wav.Decode(io.MultiReader(strings.NewReader(layouts["piped"]), &rest), 8000, time.Second)
 	require.ErrorIs(t, err, wav.ErrTooLong)
+	require.ErrorIs(t, err, shack.ErrInvalid)
 	assert.Less(t, rest.read, 100_000)
 
 	for n, want := range map[int]error{44100: nil, 44101: wav.ErrTooLong} {

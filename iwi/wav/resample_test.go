@@ -1,6 +1,7 @@
 package wav_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -83,6 +84,7 @@ func TestResamplerClipsOvershoot(t *testing.T) {
 func TestRatesOutOfRange(t *testing.T) {
 	_, err := wav.NewResampler(8000, 0)
 	assert.ErrorIs(t, err, wav.ErrUnsupported)
+	assert.ErrorIs(t, err, errors.ErrUnsupported)
 	assert.ErrorIs(t, wav.Encode(nil, nil, -1), wav.ErrUnsupported)
 }
 

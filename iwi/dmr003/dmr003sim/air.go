@@ -31,7 +31,7 @@ func (s *Sim) Receive(ctx context.Context, samples []int16) error {
 	hear := func(f func()) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.state.Frequency != 0 && !s.state.Transmitting {
+		if s.state.Frequency != 0 && !s.state.RF {
 			f()
 		}
 	}
@@ -63,7 +63,7 @@ func (s *Sim) setKey(on bool) {
 	case !s.state.Ready:
 	case on:
 		s.next(keyDelay, s.startTransmitting)
-	case s.state.Transmitting:
+	case s.state.RF:
 		s.endTransmission()
 	}
 }
@@ -72,7 +72,7 @@ func (s *Sim) startTransmitting() {
 	if !s.state.Keyed {
 		return
 	}
-	s.state.Transmitting, s.sending = true, Transmission{Frequency: s.state.Frequency}
+	s.state.RF, s.sending = true, Transmission{Frequency: s.state.Frequency}
 	s.report(transmitting)
 	if s.state.TXLimit > 0 {
 		s.next(s.state.TXLimit, s.endTransmission)
@@ -85,13 +85,13 @@ func (s *Sim) endTransmission() {
 }
 
 func (s *Sim) stopTransmitting() {
-	if !s.state.Transmitting {
+	if !s.state.RF {
 		return
 	}
 	t := s.sending
 	t.Cut = min(max(0, int(time.Until(s.playedBy)/sampleTime)), len(t.Samples))
 	t.Samples = t.Samples[:len(t.Samples)-t.Cut]
-	s.state.Transmitting, s.state.Last = false, t
+	s.state.RF, s.state.Last = false, t
 	s.state.Transmissions++
 }
 
@@ -99,7 +99,7 @@ func (s *Sim) stopTransmitting() {
 func (s *Sim) buffer(block wire.Block) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !s.state.Transmitting || len(s.sending.Samples) >= maxSamples {
+	if !s.state.RF || len(s.sending.Samples) >= maxSamples {
 		return
 	}
 	if now := time.Now(); len(s.sending.Samples) == 0 || now.After(s.playedBy) {

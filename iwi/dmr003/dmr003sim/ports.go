@@ -123,7 +123,7 @@ func (s *Sim) setChannel(payload []byte) bool {
 	if !ok {
 		return false
 	}
-	if s.state.Transmitting {
+	if s.state.RF {
 		s.endTransmission()
 	}
 	s.state.Frequency, s.state.Squelch, s.state.LowPower = channel.Frequency, channel.Squelch, channel.LowPower

@@ -35,8 +35,8 @@ type Config struct {
 type State struct {
 	// Powered and Keyed are the lines. Ready follows the boot, which needs the key up.
 	Powered, Keyed, Ready bool
-	// Transmitting is true while there is RF.
-	Transmitting bool
+	// RF is true while the module radiates.
+	RF bool
 	// Frequency is 0 until a channel is set.
 	Frequency shack.Frequency
 	// Squelch, Volume and MicGain are as last set.

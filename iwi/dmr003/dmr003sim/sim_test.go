@@ -40,8 +40,8 @@ func TestItBootsOnlyUnkeyedAndEndsALongTransmission(t *testing.T) {
 		assert.False(t, set(true, true).Ready)
 		set(false, false)
 		assert.True(t, set(false, true).Ready)
-		assert.True(t, set(true, true).Transmitting)
+		assert.True(t, set(true, true).RF)
 		time.Sleep(2 * time.Minute)
-		assert.False(t, sim.State().Transmitting)
+		assert.False(t, sim.State().RF)
 	})
 }
