@@ -10,6 +10,8 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/access"
 	"github.com/shackkit/shack/internal/logs"
 	"github.com/shackkit/shack/internal/udp"
 	"github.com/shackkit/shack/internal/watch"
@@ -25,7 +27,9 @@ type FinderConfig struct {
 	Addr string
 	// Ignore lists serial numbers to leave out, such as that of one's own emulator.
 	Ignore []string
-	// Logger gets skipped datagrams at debug level; nil means silent.
+	// Access says whose datagrams count. Its Token does not apply.
+	Access shack.Access
+	// Logger gets refused peers, and skipped datagrams at debug level; nil means silent.
 	Logger *slog.Logger
 }
 
@@ -74,7 +78,7 @@ func (f *Finder) Serve(ctx context.Context, conn net.PacketConn) error {
 	f.hub.Update(func(s *FinderState) { s.Addr = udp.AddrPort(conn.LocalAddr()) })
 	defer f.hub.Set(FinderState{})
 	defer f.roster.Clear()
-	return udp.Receive(ctx, conn, f.hear)
+	return udp.Receive(ctx, access.New(f.cfg.Access, f.cfg.Logger).PacketConn(conn), f.hear)
 }
 
 // State returns the present state.

@@ -24,7 +24,7 @@ type ether struct {
 	end       func()
 }
 
-func (e *ether) LocalAddr() net.Addr { return &net.UDPAddr{} }
+func (e *ether) LocalAddr() net.Addr { return &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)} }
 
 func (e *ether) Close() error {
 	e.end()

@@ -43,7 +43,7 @@ func planTries(ctx context.Context, settings Settings, around surroundings) []do
 // FlexRadio gets no interlock and no persona; and its engine is never run.
 func (p *plan) alone() *builder {
 	b := newBuilder(p.settings, p.surroundings)
-	b.finder, b.engine = vita49.NewFinder(vita49.FinderConfig{Logger: p.log}), bridge.New(bridge.Config{})
+	b.finder, b.engine = vita49.NewFinder(vita49.FinderConfig{Access: p.settings.access(), Logger: p.log}), bridge.New(bridge.Config{})
 	return b
 }
 

@@ -84,7 +84,7 @@ type Service struct {
 func New(settings Settings, cfg Config) (*Service, error) {
 	s := &Service{wake: task.NewSignal(), given: settings, readOnly: cfg.ReadOnly}
 	s.log, s.flushLog = logs.Detach(cfg.Logger)
-	s.drivers, s.finder = cfg.Drivers, vita49.NewFinder(vita49.FinderConfig{Logger: s.log})
+	s.drivers, s.finder = cfg.Drivers, vita49.NewFinder(vita49.FinderConfig{Access: settings.access(), Logger: s.log})
 	st, err := assemble(settings, s.surroundings)
 	if err != nil {
 		return nil, err
