@@ -31,6 +31,25 @@ func Example() {
 	// transmitting on 14.0745 MHz USB
 }
 
+// A logger wants the dial that is listened to as well as the transmit frequency.
+func ExampleState_Receiver() {
+	sim := tcisim.New(tcisim.Config{})
+	sim.SetSplit(14076 * shack.KHz)
+	radio, err := tci.Dial(context.Background(), "radio", tci.Config{Open: sim.Open})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	s := radio.State()
+	fmt.Println("RX", s.Receiver(0).VFOs[tci.VFOA].Frequency, "TX", s.TX.Frequency)
+
+	_ = radio.Close()
+	fmt.Println(radio.State().Receiver(0).Enabled)
+	// Output:
+	// RX 14.074 MHz TX 14.076 MHz
+	// false
+}
+
 func ExampleClient_IQ() {
 	ctx := context.Background()
 	radio, err := tci.Dial(ctx, "thetis", tci.Config{Open: tcisim.New(tcisim.Config{}).Open})

@@ -22,7 +22,8 @@ type State struct {
 	VFOLimits, IFLimits Range
 	// Modes are the server's own names for its modulations.
 	Modes []string
-	// Receivers are indexed by their number.
+	// Receivers are indexed by their number. There are none while the link is
+	// down, so prefer [State.Receiver] to an index.
 	Receivers []Receiver
 	// TX is the transmitter, as worked out from all the rest.
 	TX Transmit
@@ -36,6 +37,14 @@ type State struct {
 	IQRate, AudioRate int
 	// These readings come after [Client.SetMeters].
 	MicDBm, Watts, PeakWatts, SWR float64
+}
+
+// Receiver returns the receiver with that number, or the zero one if there is none.
+func (s State) Receiver(number int) Receiver {
+	if number < 0 || number >= len(s.Receivers) {
+		return Receiver{}
+	}
+	return s.Receivers[number]
 }
 
 // Range is a span of frequencies or offsets.
