@@ -48,9 +48,9 @@ type session struct {
 
 	mu          sync.Mutex
 	awaited     string
-	misses      map[string]int       // by name, since the last reply
-	strays      map[string]int       // replies still due to exchanges that were called off
-	unconfirmed map[string]time.Time // when the last SET was begun, unless it has been read back
+	misses      map[string]int     // by name, since the last reply
+	strays      map[string]int     // replies still due to exchanges that were called off
+	unconfirmed map[string]setting // the last SET, unless it has been read back
 	facts       facts
 	queries     []*query
 }
@@ -68,7 +68,7 @@ func newSession(ctx context.Context, conn *link.Conn) (_ *session, end func()) {
 	s := &session{
 		conn: conn, life: life, turn: make(chan struct{}, 1), timer: time.NewTimer(time.Hour),
 		writing: make(chan struct{}, 1), doubts: make(chan func(), 4), answered: task.NewSignal(),
-		misses: map[string]int{}, strays: map[string]int{}, unconfirmed: map[string]time.Time{},
+		misses: map[string]int{}, strays: map[string]int{}, unconfirmed: map[string]setting{},
 	}
 	s.filling.Store(true)
 	s.dead = time.AfterFunc(silenceLimit, func() { cancel(s.silence()) })
@@ -152,20 +152,26 @@ func (s *session) missed(name string) int {
 	return s.misses[name]
 }
 
-// noteSet records a SET, and reports whether an earlier one may yet take effect.
-func (s *session) noteSet(name string, began time.Time) bool {
+// setting is a SET on its way.
+type setting struct {
+	text  string
+	began time.Time
+}
+
+// noteSet records a SET, and reports whether a different one may yet take effect.
+func (s *session) noteSet(name string, set setting) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	earlier := s.unconfirmed[name]
-	s.unconfirmed[name] = began
-	return began.Sub(earlier) < doubtTime
+	s.unconfirmed[name] = set
+	return set.text != earlier.text && set.began.Sub(earlier.began) < doubtTime
 }
 
 // confirmSet forgets that SET, unless there has been another since.
-func (s *session) confirmSet(name string, began time.Time) {
+func (s *session) confirmSet(name string, set setting) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.unconfirmed[name].Equal(began) {
+	if s.unconfirmed[name] == set {
 		delete(s.unconfirmed, name)
 	}
 }

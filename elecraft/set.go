@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
 	"time"
 
 	"github.com/shackkit/shack"
@@ -70,10 +69,10 @@ func (c *core[S]) insist(ctx context.Context, s *session, limit, again time.Dura
 	bounded, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	var err error
-	began := time.Now()
-	unsent, answered, sent := text, false, began
-	// While an earlier SET is on its way, the relay may go there and come back.
-	contested := text != "" && s.noteSet(name, began)
+	mine := setting{text, time.Now()}
+	unsent, answered, sent := text, false, mine.began
+	// While another SET is on its way, the relay may go there and come back.
+	contested := text != "" && s.noteSet(name, mine)
 	var believed time.Time // no read-back counts before this
 	if c.buffered && text != "" {
 		unsent, err = "", s.write(bounded, []byte(text))
@@ -85,7 +84,7 @@ func (c *core[S]) insist(ctx context.Context, s *session, limit, again time.Dura
 			contested, believed = false, time.Now().Add(memoryTime)
 		}
 		if err == nil && !asked.Before(believed) && done(c.hub.Get()) {
-			s.confirmSet(name, began)
+			s.confirmSet(name, mine)
 			return nil
 		}
 		if !errors.Is(err, errUnsent) {
@@ -153,66 +152,6 @@ func (c *core[S]) nextAntenna(ctx context.Context, antenna func(S) int) error {
 	}
 	before := antenna(c.hub.Get())
 	return c.set(ctx, name+"0;", name, func(s S) bool { return antenna(s) != before })
-}
-
-// followTickets numbers the calls of follow.
-var followTickets atomic.Int64
-
-// follow selects band, through the frequency command format if there is one
-// and f lies in the band. The session remembers the kilohertz last confirmed,
-// or a negative ticket while a change is unconfirmed and the state may be old.
-func (c *core[S]) follow(ctx context.Context, band shack.Band, f shack.Frequency, format string,
-	where func(S) (shack.Band, shack.Frequency),
-) error {
-	if band == shack.NoBand {
-		return nil
-	}
-	if !bands.Has(band) {
-		return fmt.Errorf("%w: a %s does not work %v", shack.ErrInvalid, c.name, band)
-	}
-	s, err := c.powered()
-	if err != nil {
-		return err
-	}
-	const bandOnly = 1
-	kHz := int64(bandOnly)
-	if format != "" && f.Band() == band {
-		kHz = int64(f.Kilohertz())
-	}
-	last := s.followed.Load()
-	onBand, at := where(c.hub.Get())
-	if last == 0 {
-		last = int64(at.Kilohertz())
-	}
-	if onBand == band && last >= 0 && (kHz == bandOnly || kHz == last) {
-		return nil
-	}
-	text := fmt.Sprintf("%sBN%02d;", c.prefix, BandNumber(band))
-	if kHz != bandOnly {
-		text = fmt.Sprintf(format, kHz)
-	}
-	ticket := -followTickets.Add(1)
-	s.followed.Store(ticket)
-	sent := time.Now()
-	var again time.Duration
-	if c.guarded { // RF too short for the radio to report may have cost the command
-		again = replyWait
-	}
-	err = c.insist(ctx, s, c.cfg.Timeout, again, text, c.prefix+"BN", func(state S) bool {
-		onBand, _ := where(state)
-		return onBand == band
-	})
-	switch {
-	case err != nil:
-	case onBand == band:
-		err = task.Sleep(ctx, memoryTime)
-	case kHz != bandOnly: // its band button may have got there first, unseen
-		err = task.Sleep(ctx, memoryTime-time.Since(sent))
-	}
-	if err == nil {
-		s.followed.CompareAndSwap(ticket, kHz)
-	}
-	return err
 }
 
 func (c *core[S]) startTune(ctx context.Context, tuning func(S) bool) error {

@@ -76,16 +76,18 @@ func TestTheTunersRelaysAreAwaitedIfTheBandButtonCameFirst(t *testing.T) {
 	})
 }
 
-func TestAKAT500IsToldAgainOfABandThatItIgnoredUnderRF(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		b := kat500(t, elecraftsim.Config{})
-		b.sim.SetDrive(20, 21074*shack.KHz)
-		time.AfterFunc(15*time.Millisecond, func() { b.sim.SetDrive(0, 0) })
-		began := time.Now()
-		require.NoError(t, b.client.Follow(t.Context(), shack.Band15m, 21074*shack.KHz))
-		assert.Equal(t, 21074*shack.KHz, b.sim.State().Frequency)
-		assert.Less(t, time.Since(began), 300*time.Millisecond)
-	})
+func TestAKAT500IsToldAgainOfAFrequencyThatItIgnoredUnderRF(t *testing.T) {
+	for _, f := range []shack.Frequency{21074 * shack.KHz, 14200 * shack.KHz} {
+		synctest.Test(t, func(t *testing.T) {
+			b := kat500(t, elecraftsim.Config{})
+			b.sim.SetDrive(20, f)
+			time.AfterFunc(15*time.Millisecond, func() { b.sim.SetDrive(0, 0) })
+			began := time.Now()
+			require.NoError(t, b.client.Follow(t.Context(), f.Band(), f))
+			assert.Equal(t, f, b.sim.State().Frequency)
+			assert.Less(t, time.Since(began), 300*time.Millisecond)
+		})
+	}
 }
 
 func TestALostReplyToTheUnkeyOfANewLinkDoesNotHoldItUp(t *testing.T) {

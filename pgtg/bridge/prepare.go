@@ -186,7 +186,7 @@ func (s *sequencer) goBarefoot(ctx context.Context, radio radioView) error {
 			return fmt.Errorf("standby: %w", timedOut(err))
 		}
 	}
-	s.settle(ctx, radio, radio.since.Add(barefootPatience), s.lanes)
+	s.settle(ctx, radio, time.Now().Add(barefootPatience), s.lanes)
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -219,4 +220,17 @@ func TestRule4ARequestWaitsForTheStandbyThatUndoesOurOperate(t *testing.T) {
 		s.radio.ptt(true, false)
 		s.expect(time.Second, "30 standby", "30 ready")
 	}, withTuner)
+}
+
+func TestRule4ABarefootRequestWaitsForTheBandThatACommandHeldUp(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		s.slow("bypass", 50*ms)
+		s.slow("tuner", 20*ms)
+		go func() { assert.NoError(t, s.SetBypass(t.Context(), true)) }()
+		synctest.Wait()
+		s.radio.hub.Update(func(r *shack.RadioState) { r.Frequency, r.Phase = f20+50*shack.KHz, shack.Requesting })
+		pass(time.Second)
+		got := s.take()
+		assert.Equal(t, []string{"70 tuner 14250", "70 ready"}, got[len(got)-2:])
+	}, withTuner, amplifier(func(a *shack.AmplifierState) { a.Operate = false }))
 }
