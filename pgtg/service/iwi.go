@@ -55,7 +55,7 @@ func (b *builder) checkIWI() error {
 	}
 	b.settings.IWI = new(*b.settings.IWI)
 	apart := newIWIBuilder(b.settings, b.surroundings, b.claimed)
-	if _, err := apart.iwiServer(); err != nil {
+	if _, err := apart.iwiServer(context.Background()); err != nil {
 		return at("iwi", err)
 	}
 	for addr := range apart.pins.relays {
@@ -103,7 +103,29 @@ func (s *IWISettings) check() error {
 	)
 }
 
-func (b *builder) iwiServer() (*iwi.Server, error) {
+// iwiDriverGrace is how long IWI's pins and rig outlast a stop, so that the server can
+// unkey through them. Without a bound it would try a silent one again and again.
+// Each switches off by itself as it ends.
+const iwiDriverGrace = 1200 * time.Millisecond
+
+// endingAfter returns drivers that also end once iwiDriverGrace has passed since stop did.
+func endingAfter(stop context.Context, drivers []shack.Runner) (bounded []shack.Runner) {
+	for _, driver := range drivers {
+		bounded = append(bounded, runnerFunc(func(ctx context.Context) error {
+			ctx, end := context.WithCancel(ctx)
+			defer end()
+			defer context.AfterFunc(stop, func() {
+				_ = task.Sleep(ctx, iwiDriverGrace) // or it has ended by itself
+				end()
+			})()
+			return driver.Run(ctx)
+		}))
+	}
+	return bounded
+}
+
+// iwiServer makes a server that is to run until stop ends.
+func (b *builder) iwiServer(stop context.Context) (*iwi.Server, error) {
 	s := b.settings.IWI
 	if err := s.check(); err != nil {
 		return nil, err
@@ -118,7 +140,7 @@ func (b *builder) iwiServer() (*iwi.Server, error) {
 	}
 	server, err := iwi.NewServer(radio, iwi.ServerConfig{
 		Access: b.settings.access(), Frequency: shack.Frequency(s.FrequencyMHz*float64(shack.MHz) + 0.5), PowerOn: s.PowerOn,
-		Path: s.Path, OpenSquelch: s.OpenSquelch, Drivers: b.wiring.Drivers, Logger: b.log,
+		Path: s.Path, OpenSquelch: s.OpenSquelch, Drivers: endingAfter(stop, b.wiring.Drivers), Logger: b.log,
 		Modem:   afsk.Modulator{Level: float64(s.TXLevelPercent) / 100, TwistDB: float64(s.TXTwistDB), Lead: time.Duration(s.TXDelayMs) * time.Millisecond},
 		TXLimit: time.Duration(b.settings.TXLimitSeconds) * time.Second,
 		TXBlock: cmp.Or(time.Duration(b.settings.TXBlockSeconds)*time.Second, -1),
@@ -147,7 +169,7 @@ func (s *Service) serveIWI(ctx context.Context) error {
 
 func (s *Service) runIWI(ctx context.Context, settings Settings) error {
 	settings.IWI = new(*settings.IWI)
-	server, err := newIWIBuilder(settings, s.surroundings, map[string]bool{}).iwiServer()
+	server, err := newIWIBuilder(settings, s.surroundings, map[string]bool{}).iwiServer(ctx)
 	if err != nil {
 		return err
 	}
