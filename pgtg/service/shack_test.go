@@ -80,6 +80,8 @@ type flex struct {
 	entry string // for "radios"
 	addr  net.Addr
 	stop  func()
+	// meterPort is in entry too.
+	meterPort int
 }
 
 func newFlex(tb testing.TB) flex {
@@ -88,10 +90,10 @@ func newFlex(tb testing.TB) flex {
 	meters, err := net.ListenPacket("udp", "127.0.0.1:0")
 	require.NoError(tb, err)
 	testenv.Go(tb, func(ctx context.Context) error { return sim.ServeMeters(ctx, meters) })
-	ln := testenv.Listen(tb)
+	ln, meterPort := testenv.Listen(tb), int(udp.AddrPort(meters.LocalAddr()).Port())
 	return flex{
 		Sim: sim, addr: ln.Addr(), stop: testenv.Go(tb, func(ctx context.Context) error { return sim.Serve(ctx, ln) }),
-		entry: fmt.Sprintf(`{"type": "flex", "address": %q, "meterPort": %d}`, ln.Addr(), udp.AddrPort(meters.LocalAddr()).Port()),
+		entry: fmt.Sprintf(`{"type": "flex", "address": %q, "meterPort": %d}`, ln.Addr(), meterPort), meterPort: meterPort,
 	}
 }
 

@@ -41,6 +41,9 @@ func Device(device shack.Follower, key shack.Switch) Verdict {
 	var fault, mode string
 	if amp, ok := device.(shack.Amplifier); ok {
 		s := amp.AmplifierState()
+		if s.Powered && s.Bands == 0 {
+			return Verdict{Other, "answers, but its driver names no band that it works, so it would never be keyed", "Have the driver set Bands in its state."}
+		}
 		if powered, fault, mode = s.Powered, s.Fault, ", in standby"; s.Operate {
 			mode = ", in operate"
 		}
