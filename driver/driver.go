@@ -51,9 +51,10 @@ func (m *Mirror[S]) Update(change func(state *S)) {
 // and returns nil once ctx ends. A panic in session ends it with an error. A nil
 // log is silent.
 //
-// A session opens one link, fills the state, and calls up, which sets Connected.
-// It then serves until the link fails or ctx ends, closes the link, and returns
-// the cause. Run shows that as Err, with a radio receiving and a switch off.
+// A session opens one link, fills the state, and calls up, which sets Connected
+// and may be called again. It then serves until the link fails or ctx ends, closes
+// the link, and returns the cause. Run shows that as Err, with a radio receiving
+// and a switch off.
 func (m *Mirror[S]) Run(ctx context.Context, log *slog.Logger, session func(ctx context.Context, up func()) error) error {
 	return link.NewLoop(func(ctx context.Context, up func()) error {
 		return session(ctx, func() {

@@ -54,7 +54,7 @@ func (a *amplifier) poll(ctx context.Context, up func()) error {
 	a.mu.Lock()
 	a.port = port
 	a.mu.Unlock()
-	for up = sync.OnceFunc(up); ; time.Sleep(200 * time.Millisecond) {
+	for ; ; time.Sleep(200 * time.Millisecond) {
 		if err := a.ask(ctx, "STATUS"); err != nil {
 			return err
 		}

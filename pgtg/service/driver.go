@@ -31,7 +31,9 @@ type Driver struct {
 	// its state has DriveWatts and Antenna.
 	NewRadio func(settings RadioSettings, log *slog.Logger) (shack.Radio, error)
 	// NewDevice makes a [shack.Amplifier] or a [shack.Tuner]. An amplifier that is
-	// also a [shack.Switch] takes the key "software".
+	// also a [shack.Switch] takes the key "software", and each control, such as
+	// [shack.OperateControl], reaches the clients. An amplifier is keyed only while
+	// its state has Powered, Operate, and the radio's band as Band and among Bands.
 	NewDevice func(settings DeviceSettings, log *slog.Logger) (shack.Follower, error)
 }
 
