@@ -202,7 +202,7 @@ func (s *session) fill(ctx context.Context) error {
 
 // leave unkeys and says goodbye, if the link still works.
 func (s *session) leave(ctx context.Context) {
-	<-s.turns.post(func() error {
+	_ = <-s.turns.post(func() error { // it fails only once the session has ended
 		s.leaving = true
 		return nil
 	}, nil)
