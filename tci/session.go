@@ -202,7 +202,7 @@ func (s *session) fill(ctx context.Context) error {
 
 // leave unkeys and says goodbye, if the link still works.
 func (s *session) leave(ctx context.Context) {
-	_ = <-s.turns.post(func() error { // it fails only once the session has ended
+	<-s.turns.post(func() error { //nolint:errcheck // it fails only once the session has ended
 		s.leaving = true
 		return nil
 	}, nil)

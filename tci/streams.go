@@ -74,7 +74,7 @@ func (c *Client) withStream(ctx context.Context, started, heard Stream, receiver
 	begun := s.useStream(start, 1, start)
 	defer func() {
 		select {
-		case _ = <-s.useStream(start, -1, Message{Command: switches[started].stop, Receiver: receiver}): // a broken link has stopped it too
+		case <-s.useStream(start, -1, Message{Command: switches[started].stop, Receiver: receiver}): //nolint:errcheck // a broken link has stopped it too
 		case <-ctx.Done():
 		}
 	}()
