@@ -156,9 +156,11 @@ func TestMapViewsNoStateAtTheEnd(t *testing.T) {
 	hub := NewHub(new(7), nil)
 	hub.Close()
 	var seen []int
-	for watts := range Map(hub.Watch(t.Context()), func(watts *int) int { return *watts }) {
-		seen = append(seen, watts)
+	var last error
+	for watts, err := range Map(hub.Watch(t.Context()), func(watts *int) int { return *watts }) {
+		seen, last = append(seen, watts), err
 	}
+	require.ErrorIs(t, last, shack.ErrClosed)
 	assert.Equal(t, []int{7, 0}, seen)
 }
 
