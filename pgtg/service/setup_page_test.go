@@ -41,6 +41,20 @@ func (tab setupTab) choose(list, kind string) {
 	tab.Await(fmt.Sprintf(`Object.assign(document.querySelector("#%s .add"), {value: %q}).dispatchEvent(new Event("change"))`, list, kind))
 }
 
+// Click finds an element uncovered and clicks it in one step, as the lamps and
+// lists above it are redrawn at any time and would move it from under a mouse.
+func (tab setupTab) Click(selector string) {
+	tab.Await(fmt.Sprintf(`(element => {
+		if (!element?.matches(":not(:disabled)")) return false;
+		element.scrollIntoView({block: "center"});
+		const box = element.getBoundingClientRect();
+		if (!element.contains(document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2))) return false;
+		element.focus();
+		element.click();
+		return true;
+	})(document.querySelector(%q))`, selector))
+}
+
 func (tab setupTab) enter(selector, text string) {
 	tab.Click(selector)
 	tab.Do(chromedp.KeyEvent(text))
