@@ -82,7 +82,7 @@ func TestHermesSetsTheBand(t *testing.T) {
 	svc, amp := rigBehindKPA1500(t, fmt.Sprintf(`"type": "hermes", "address": %q`, testenv.ServePTY(t, radio.ServeConn)), "wired", "")
 	radio.SetFrequency(f40)
 	awaitKPA1500(t, amp, shack.Band40m, false)
-	assert.Equal(t, f40, svc.State().Station.Radio.Frequency)
+	testenv.Await(t, svc.Watch, func(s service.State) bool { return s.Station.Radio.Frequency == f40 })
 }
 
 func TestAirMonitorsFollowUnseen(t *testing.T) {
