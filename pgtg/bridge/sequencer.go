@@ -47,6 +47,9 @@ type sequencer struct {
 	crossedAt    time.Time // when a "ready" last went unused
 	releaseAt    time.Time // no unkey or standby before this
 	blockedUntil time.Time
+	// stopUnanswered keeps a carrier stop for the next link. On this one, each
+	// further try would hold up the key.
+	stopUnanswered bool
 }
 
 func newSequencer(e *Engine) *sequencer {
@@ -195,9 +198,14 @@ func (s *sequencer) withdraw(radiated bool) bool {
 
 // endCarrier makes up for a carrier stop that a lost link swallowed.
 func (s *sequencer) endCarrier(radio radioView) {
+	if !radio.Connected && s.stopUnanswered {
+		s.stopUnanswered = false
+		s.stopCarrier.Store(true)
+	}
 	if carrier, ok := s.cfg.Radio.(shack.Carrier); ok && radio.Connected && s.stopCarrier.Swap(false) {
 		if err := s.urgently(func(ctx context.Context) error { return carrier.SetCarrier(ctx, false) }); err != nil {
 			s.stopCarrier.Store(errors.Is(err, shack.ErrNotConnected))
+			s.stopUnanswered = errors.Is(timedOut(err), shack.ErrTimeout)
 		}
 	}
 }

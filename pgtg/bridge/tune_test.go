@@ -77,6 +77,23 @@ func TestRule7ACarrierThatOutlivedTheRadiosLinkIsStoppedOnItsReturn(t *testing.T
 	}, withTuner)
 }
 
+func TestRule7ACarrierStopThatAStalledLinkSwallowedIsSentOnTheNext(t *testing.T) {
+	scenario(t, func(t *testing.T, s *station) {
+		s.startTune()
+		pass(time.Second)
+		s.slow("carrier", time.Hour)
+		s.tuner.hub.Update(func(tuner *shack.TunerState) { tuner.Tuning = false })
+		pass(4 * time.Second)
+		s.radio.connect(false)
+		pass(time.Second)
+		s.take()
+		s.slow("carrier", 0)
+		s.radio.hub.Update(func(r *shack.RadioState) { r.Connected, r.Phase, r.Tuning = true, shack.Transmitting, true })
+		pass(time.Second)
+		assert.Contains(t, s.take(), "0 carrier off")
+	}, withTuner)
+}
+
 func TestRule7StopEndsTheCarrier(t *testing.T) {
 	scenario(t, func(t *testing.T, s *station) {
 		done := s.startTune()
