@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/shackkit/shack"
+	"github.com/shackkit/shack/internal/link"
 )
 
 const (
@@ -25,17 +26,23 @@ type key struct {
 
 // SetPTT keys or unkeys the radio, and returns once the state shows it. A key
 // request that fails or is abandoned is followed by an unkey. An unkey is sent
-// even if ctx has ended. Blind, if not nil, tells a radio that cannot report PTT.
+// even if ctx has ended, and is awaited for [link.Grace] past that end. Blind, if
+// not nil, tells a radio that cannot report PTT.
 func (c *Client[S, P]) SetPTT(ctx context.Context, on bool, blind func(S) bool) error {
 	d, fresh := c.desk.Load(), context.WithoutCancel(ctx)
 	shows := func(s S) bool {
 		return blind != nil && blind(s) || on == (c.cfg.View(s).Phase == shack.Transmitting)
 	}
 	if !on {
-		if err := c.submit(fresh, d, false, c.unkey); err != nil {
-			return c.named(err)
-		}
-		return c.named(c.confirm(fresh, "the radio still transmits", shows))
+		result := make(chan error, 1)
+		go func() {
+			err := c.submit(fresh, d, false, c.unkey)
+			if err == nil {
+				err = c.confirm(fresh, "the radio still transmits", shows)
+			}
+			result <- err
+		}()
+		return c.named(link.Linger(ctx, result))
 	}
 	if err := c.submit(ctx, d, true, c.press); err != nil {
 		return c.named(err)

@@ -1,6 +1,7 @@
 package rigctl_test
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"strings"
@@ -126,6 +127,17 @@ func TestP1RefusedUnkeyIsRepeated(t *testing.T) {
 		s.Store("T 0", "RPRT 0\n")
 		time.Sleep(time.Second)
 		require.NoError(t, c.SetFrequency(t.Context(), 14074000))
+	})
+}
+
+func TestAnUnkeyThatDoesNotShowFreesItsCallerSoonAfterTheContextEnds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c, _ := dial(t, replies{"t": "1\n", "T 0": "RPRT 0\n"})
+		ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+		defer cancel()
+		began := time.Now()
+		require.ErrorIs(t, c.SetPTT(ctx, false), shack.ErrTimeout)
+		assert.Equal(t, 200*time.Millisecond+link.Grace, time.Since(began))
 	})
 }
 
