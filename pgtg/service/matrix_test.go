@@ -124,9 +124,12 @@ func (p *pairing) ptt(on bool) {
 func (p *pairing) transmit(want bridge.Reason) {
 	p.Helper()
 	for range 10 {
-		before, late := p.station().Transmission.Number, false
+		before, timeouts, late := p.station().Transmission.Number, p.timeouts(), false
 		p.ptt(true)
 		p.await(fmt.Sprintf("a transmission that is judged %q", want), func() bool {
+			if late = p.timeouts() > timeouts; late {
+				return true
+			}
 			s := p.station()
 			tx := s.Transmission
 			late = tx.Reason == bridge.RelaysMoving || tx.Reason == bridge.Unconfirmed || errors.Is(tx.Err, shack.ErrTimeout)
@@ -142,6 +145,14 @@ func (p *pairing) transmit(want bridge.Reason) {
 		_ = p.api.SetOperate(p.Context(), true) // not every amplifier has a standby
 	}
 	p.Fatalf("the amplifier was late every time: %s", p.station().Transmission.Why())
+}
+
+// timeouts counts the requests that a FlexRadio gave up, perhaps before the station had judged them.
+func (p *pairing) timeouts() int {
+	if p.radio.flex == nil {
+		return 0
+	}
+	return p.radio.flex.State().Timeouts
 }
 
 func (p *pairing) release() {
