@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/shackkit/shack"
-	"github.com/shackkit/shack/internal/access"
 	"github.com/shackkit/shack/internal/task"
 	"github.com/shackkit/shack/internal/udp"
 	"github.com/shackkit/shack/internal/watch"
@@ -45,11 +44,7 @@ func HearRadios(ctx context.Context, finder *vita49.Finder, cfg Config) error {
 	if err != nil {
 		return err
 	}
-	return cfg.serveRadios(ctx, finder, conn)
-}
-
-func (c Config) serveRadios(ctx context.Context, finder *vita49.Finder, conn net.PacketConn) error {
-	return finder.Serve(ctx, access.New(c.Access, c.Logger).PacketConn(conn))
+	return finder.Serve(ctx, conn)
 }
 
 // Listener opens each port while it is wanted. It is safe for concurrent use.
@@ -100,8 +95,7 @@ func (l *Listener) Genius() (heard []pgxl.Announcement) {
 func (l *Listener) Run(ctx context.Context) error {
 	group := task.NewGroup(ctx)
 	group.Go(func(ctx context.Context) error {
-		return l.hear(ctx, l.cfg.Address, func(now listening) bool { return now.flex || now.looking() },
-			func(ctx context.Context, conn net.PacketConn) error { return l.cfg.serveRadios(ctx, l.radios, conn) })
+		return l.hear(ctx, l.cfg.Address, func(now listening) bool { return now.flex || now.looking() }, l.radios.Serve)
 	})
 	for model, finder := range l.genius {
 		host, port, _ := net.SplitHostPort(l.cfg.Address) // it has been checked
