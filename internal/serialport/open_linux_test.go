@@ -7,6 +7,8 @@ import (
 	"github.com/creack/pty"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/shackkit/shack/internal/testenv"
 )
 
 func TestAProgramThatWeStartDoesNotHoldThePort(t *testing.T) {
@@ -18,7 +20,7 @@ func TestAProgramThatWeStartDoesNotHoldThePort(t *testing.T) {
 	require.NoError(t, err)
 	defer port.Close()
 
-	held, err := exec.Command("ls", "-l", "/proc/self/fd/").Output()
+	held, err := exec.Command(testenv.Program(t, "ls"), "-l", "/proc/self/fd/").Output()
 	require.NoError(t, err)
 	assert.NotContains(t, string(held), near.Name()+"\n")
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // ServePTY runs a simulator's ServeConn behind a raw pseudo-terminal and returns
-// the path that a driver opens as its serial port.
+// the path that a driver opens as its serial port. It closes with the test.
 func ServePTY(tb testing.TB, serve func(ctx context.Context, conn io.ReadWriteCloser) error) string {
 	tb.Helper()
 	if runtime.GOOS != "linux" {
@@ -26,7 +26,11 @@ func ServePTY(tb testing.TB, serve func(ctx context.Context, conn io.ReadWriteCl
 		tb.Fatal(err)
 	}
 	// Holding the port open lets a driver close and reopen it.
-	Go(tb, func(ctx context.Context) error { return serve(ctx, terminal{device, port}) })
+	conn := terminal{device, port}
+	Go(tb, func(ctx context.Context) error {
+		context.AfterFunc(ctx, func() { _ = conn.Close() }) // a test that ends early must not wait for a read
+		return serve(ctx, conn)
+	})
 	return port.Name()
 }
 

@@ -77,12 +77,15 @@ func TestStalledOutputFailsAndLeavesNoSoundBehind(t *testing.T) {
 	assert.Empty(t, left)
 }
 
-func shell(script string) []string { return []string{"sh", "-c", script} }
+func shell(t *testing.T, script string) []string {
+	t.Helper()
+	return []string{testenv.Program(t, "sh"), "-c", script}
+}
 
 func TestP5OutputCommandIsAwaited(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	radio, _ := start(t, audio.Config{OutputCommand: shell("cat > buffer; sleep 0.5; mv buffer played"), Dir: dir})
+	radio, _ := start(t, audio.Config{OutputCommand: shell(t, "cat > buffer; sleep 0.5; mv buffer played"), Dir: dir})
 	require.NoError(t, radio.CheckOutput(t.Context()))
 	require.NoError(t, transmit(t.Context(), radio, ramp(800)))
 	got, err := os.ReadFile(filepath.Join(dir, "played"))
@@ -92,7 +95,7 @@ func TestP5OutputCommandIsAwaited(t *testing.T) {
 
 func TestFailingCommandsAreQuoted(t *testing.T) {
 	t.Parallel()
-	busy := shell("echo device busy >&2; exit 1")
+	busy := shell(t, "echo device busy >&2; exit 1")
 	radio, _ := start(t, audio.Config{OutputCommand: busy})
 	assert.ErrorContains(t, transmit(t.Context(), radio, ramp(8000)), "device busy")
 
@@ -105,7 +108,7 @@ func TestFailingCommandsAreQuoted(t *testing.T) {
 func TestInputCommandEndsWithItsChildren(t *testing.T) {
 	t.Parallel()
 	path := fifo(t)
-	radio, stop := start(t, audio.Config{InputCommand: shell("sleep 600 > " + path + " & cat /dev/zero")})
+	radio, stop := start(t, audio.Config{InputCommand: shell(t, "sleep 600 > " + path + " & cat /dev/zero")})
 	child, err := os.Open(path)
 	require.NoError(t, err)
 	defer child.Close()

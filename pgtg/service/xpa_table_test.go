@@ -48,11 +48,10 @@ func xpaShack(t *testing.T, device string) (s xpaStation, _ map[xpa.Mode]xpaSour
 	k3 := elecraftsim.NewTransceiver(elecraftsim.TransceiverConfig{})
 	yaesu, sunsdr, ft817, cable := pinsim.NewYaesu(), pinsim.NewSunSDR(), pinsim.NewFT817(), pinsim.NewLine()
 	consoles := make(chan io.Writer, 1)
-	port := testenv.ServePTY(t, func(ctx context.Context, conn io.ReadWriteCloser) error {
+	port := testenv.ServePTY(t, func(_ context.Context, conn io.ReadWriteCloser) error {
 		_, _ = conn.Read(make([]byte, 1)) // the greeting shows that the port is open; the rest stays unread
 		consoles <- conn
-		<-ctx.Done()
-		return conn.Close()
+		return nil
 	})
 	broker := testenv.StartMosquitto(t)
 	sub := broker.Subscribe("xpa125b/mode")
