@@ -108,7 +108,7 @@ func TestFailingCommandsAreQuoted(t *testing.T) {
 func TestInputCommandEndsWithItsChildren(t *testing.T) {
 	t.Parallel()
 	path := fifo(t)
-	radio, stop := start(t, audio.Config{InputCommand: shell(t, "sleep 600 > " + path + " & cat /dev/zero")})
+	radio, stop := start(t, audio.Config{InputCommand: shell(t, "sleep 600 > "+path+" & cat /dev/zero")})
 	child, err := os.Open(path)
 	require.NoError(t, err)
 	defer child.Close()
