@@ -154,7 +154,7 @@ func TestRule3UnkeyFollowsTheEndOfRFAndTheTail(t *testing.T) {
 func TestRule3P1LossOfTheRadioUnkeys(t *testing.T) {
 	scenario(t, func(_ *testing.T, s *station) {
 		s.transmit()
-		s.radio.connect(false)
+		s.radio.lose()
 		s.expect(time.Second, "0 key off")
 	}, func(s *station) { s.cfg.KeyTail = 500 * ms })
 }
@@ -204,7 +204,7 @@ func TestRule3APanicUnkeys(t *testing.T) {
 func TestRule6APTTThatIsDownAtConnectKeysNothing(t *testing.T) {
 	scenario(t, func(_ *testing.T, s *station) {
 		s.transmit()
-		s.radio.connect(false)
+		s.radio.lose()
 		s.expect(time.Second, "0 key off")
 		s.radio.hub.Update(func(r *shack.RadioState) { r.Connected, r.Phase = true, shack.Transmitting })
 		s.expect(time.Second)

@@ -139,8 +139,8 @@ func (r fakeRadio) tune(f shack.Frequency) {
 	r.hub.Update(func(s *shack.RadioState) { s.Frequency, s.Band = f, f.Band() })
 }
 
-func (r fakeRadio) connect(up bool) {
-	r.hub.Update(func(s *shack.RadioState) { s.Connected, s.Phase, s.Tuning = up, shack.Receiving, false })
+func (r fakeRadio) lose() {
+	r.hub.Update(func(s *shack.RadioState) { s.Connected, s.Phase, s.Tuning = false, shack.Receiving, false })
 }
 
 type fakeAmplifier struct {
