@@ -120,6 +120,20 @@ func TestVoiceIsCutAndBlocked(t *testing.T) {
 	})
 }
 
+func TestPTTDuringTheCutIsToldOfTheLimit(t *testing.T) {
+	slowly := func() error {
+		time.Sleep(200 * time.Millisecond)
+		return nil
+	}
+	onFaulty(t, "unkey", slowly, func(r rig, _ *atomic.Bool) {
+		require.NoError(r, r.SetPTT(r.Context(), true))
+		time.Sleep(2*time.Minute + 100*time.Millisecond)
+		require.True(r, r.sim.State().Keyed, "the cut is under way")
+		assert.ErrorContains(r, r.SetPTT(r.Context(), true), "blocked for 60 s more")
+		assert.False(r, r.sim.State().Keyed)
+	})
+}
+
 func TestSoundOverTheTXLimitIsRefused(t *testing.T) {
 	onSim(t, iwi.ServerConfig{TXLimit: 2 * time.Second}, func(r rig) {
 		assert.Contains(r, r.post("/radio/wav", string(wavFile(r, sine(3*time.Second)))).errorText(), "max 2000ms")

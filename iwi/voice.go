@@ -53,7 +53,15 @@ func (s *Server) pttOn(ctx context.Context) error {
 	if v.err != nil {
 		return v.err
 	}
+	var blocked time.Duration // the request may have joined a key-down that was being cut
+	if s.locked(func() { blocked = time.Until(s.blockedUntil) }); blocked > 0 {
+		return blockedFor(blocked)
+	}
 	return errReleased
+}
+
+func blockedFor(d time.Duration) *Error {
+	return &Error{http.StatusConflict, fmt.Sprintf("PTT was cut at its time limit, and is blocked for %.0f s more", math.Ceil(d.Seconds()))}
 }
 
 func (s *Server) joinVoice() (v *voice, fresh bool, _ error) {
@@ -65,7 +73,7 @@ func (s *Server) joinVoice() (v *voice, fresh bool, _ error) {
 	case s.voice != nil:
 		return s.voice, false, nil
 	case blocked > 0:
-		return nil, false, &Error{http.StatusConflict, fmt.Sprintf("PTT was cut at its time limit, and is blocked for %.0f s more", math.Ceil(blocked.Seconds()))}
+		return nil, false, blockedFor(blocked)
 	}
 	v = &voice{keyed: make(chan struct{}), done: make(chan struct{})}
 	v.ctx, v.release = context.WithCancelCause(s.spell)
