@@ -158,7 +158,11 @@ func (s *Sim) Announce(ctx context.Context, to ...string) error {
 }
 
 // State returns the present state.
-func (s *Sim) State() State { return s.hub.Get() }
+func (s *Sim) State() State {
+	s.mu.Lock() // waits for the end of a command that has been answered already
+	defer s.mu.Unlock()
+	return s.hub.Get()
+}
 
 // Watch yields the present state, then changes.
 func (s *Sim) Watch(ctx context.Context) iter.Seq2[State, error] { return s.hub.Watch(ctx) }
