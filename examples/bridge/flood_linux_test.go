@@ -61,8 +61,8 @@ func TestAnEndlessLineCostsNoMemory(t *testing.T) {
 		for _, address := range listeners(pid) {
 			conn, err := net.Dial("tcp", address)
 			require.NoError(t, err)
-			require.NoError(t, conn.SetDeadline(time.Now().Add(20*time.Second)))
 			for sent, chunk := 0, bytes.Repeat([]byte("x"), 1e6); err == nil && sent < 64; sent++ {
+				require.NoError(t, conn.SetDeadline(time.Now().Add(20*time.Second))) // for a stall, not for the speed
 				_, err = conn.Write(chunk)
 			}
 			assert.NotErrorIs(t, err, os.ErrDeadlineExceeded, ports)
