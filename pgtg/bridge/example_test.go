@@ -28,7 +28,7 @@ func Example() {
 		if err != nil {
 			break
 		}
-		if s.Amplifier.Band == shack.Band40m {
+		if s.Radio.Connected && s.Amplifier.Band == shack.Band40m {
 			flex.SetPTT(true)
 		}
 		if s.Radio.Phase == shack.Transmitting {

@@ -56,7 +56,7 @@ func TestAFaultIsRecordedCountedAndBreaksNoRule(t *testing.T) {
 	radio.SetPTT(false)
 	r.awaitPage(t, "/metrics"+token, http.StatusOK, `shack_transmissions_total{reason="inLine"} 1`)
 	radio.SetFrequency(f40)
-	testenv.Await(t, r.Watch, func(s service.State) bool { return s.Station.Amplifier.Band == f40.Band() })
+	testenv.Await(t, r.Watch, func(s service.State) bool { return s.Station.Radio.Connected && s.Station.Amplifier.Band == f40.Band() })
 	radio.SetPTT(true)
 	radio.awaitRF(t, true)
 	amp.SetFault(0x40)
