@@ -131,7 +131,10 @@ func (l *Loop) Close() {
 }
 
 func (l *Loop) serve(ctx context.Context, up func()) error {
-	err := task.Do(func() error { return l.session(ctx, sync.OnceFunc(up)) })
+	err := ctx.Err()
+	if err == nil {
+		err = task.Do(func() error { return l.session(ctx, sync.OnceFunc(up)) })
+	}
 	if ctx.Err() != nil && !errors.Is(err, task.ErrPanic) {
 		err = shack.ErrClosed
 	}

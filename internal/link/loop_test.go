@@ -54,6 +54,18 @@ func TestRedialBacksOffAndNeverGivesUp(t *testing.T) {
 	})
 }
 
+func TestNothingIsDialledAfterTheEnd(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var cause error
+	loop := link.NewLoop(func(context.Context, func()) error {
+		t.Error("a session began")
+		return nil
+	}, func(err error) { cause = err }, slog.New(slog.DiscardHandler))
+	require.NoError(t, loop.Run(ctx))
+	assert.ErrorIs(t, cause, shack.ErrClosed)
+}
+
 func TestEachCauseIsLoggedOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var log strings.Builder
@@ -114,7 +126,7 @@ func TestRunDialAndCloseMayRace(t *testing.T) {
 			loop := link.NewLoop(func(ctx context.Context, up func()) error {
 				assert.EqualValues(t, 1, live.Add(1), "one session at a time")
 				return healthy(ctx, up)
-			}, func(error) { live.Add(-1) }, silent)
+			}, func(error) { live.Store(0) }, silent)
 			var all sync.WaitGroup
 			for range 2 {
 				all.Go(func() {

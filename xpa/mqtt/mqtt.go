@@ -57,7 +57,7 @@ func (g *Gateway) Run(ctx context.Context) error {
 	if err := cmp.Or(err, broker.CheckPrefix(g.prefix)); err != nil {
 		return err
 	}
-	for err == nil || errors.Is(err, shack.ErrLagged) {
+	for ctx.Err() == nil && (err == nil || errors.Is(err, shack.ErrLagged)) {
 		if err = g.await(ctx, true); err == nil {
 			err = g.runWhileWanted(ctx)
 		}

@@ -4,6 +4,7 @@
 package discovery
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"net"
@@ -112,8 +113,8 @@ func (l *Listener) Run(ctx context.Context) error {
 // hear serves a UDP address whenever that is wanted.
 func (l *Listener) hear(ctx context.Context, addr string, wanted func(listening) bool, serve func(context.Context, net.PacketConn) error) error {
 	for warned := false; ; {
-		if _, err := watch.Until(l.hub.Watch(ctx), wanted); err != nil {
-			return err
+		if _, err := watch.Until(l.hub.Watch(ctx), wanted); err != nil || ctx.Err() != nil {
+			return cmp.Or(err, ctx.Err())
 		}
 		err := l.serveWhile(ctx, addr, wanted, serve)
 		if err == nil || ctx.Err() != nil {
