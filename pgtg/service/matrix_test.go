@@ -141,8 +141,11 @@ func (p *pairing) transmit(want bridge.Reason) {
 		}
 		p.release()
 		p.follows(p.station().Radio.Band)
-		// The engine's return to operate shows before it is done. A command behind it waits it out.
-		_ = p.api.SetOperate(p.Context(), true) // not every amplifier has a standby
+		// The engine's return to operate shows before it is done, and one that RF cut
+		// off is repeated. Our own standby ends it. Not every amplifier has one.
+		if p.api.SetOperate(p.Context(), false) == nil {
+			p.await("operate", func() bool { return p.api.SetOperate(p.Context(), true) == nil })
+		}
 	}
 	p.Fatalf("the amplifier was late every time: %s", p.station().Transmission.Why())
 }
