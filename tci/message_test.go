@@ -155,6 +155,15 @@ func TestTextCannotAddACommand(t *testing.T) {
 	}
 }
 
+func TestWhiteSpaceIsNoArgument(t *testing.T) {
+	for _, name := range []string{"cw_msg", "volume", "start", "spot_delete"} {
+		want, wantErr := ParseRequest(name + ";")
+		got, err := ParseRequest(name + ": ;")
+		assert.Equal(t, want, got, name)
+		assert.Equal(t, wantErr, err, name)
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for text := range canonical {
 		f.Add(text, false)

@@ -58,7 +58,7 @@ func (m *Message) parse(text string, request bool) error {
 	}
 	m.Command = g.command
 	count := 0
-	if arguments != "" {
+	if trim(arguments) != "" {
 		count = 1 + strings.Count(arguments, ",")
 	}
 	if g.command == CmdTXSensors && count > len(g.form)+1 {
