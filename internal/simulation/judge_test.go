@@ -143,9 +143,12 @@ func (j *judge) changes(f func(at time.Duration, was, is hardware)) {
 	}
 }
 
-func (j *judge) at(t time.Duration) hardware {
-	return j.samples[max(0, sort.Search(len(j.samples), func(i int) bool { return j.samples[i].at > t })-1)].hardware
+// index returns the sample that holds at t.
+func (j *judge) index(t time.Duration) int {
+	return max(0, sort.Search(len(j.samples), func(i int) bool { return j.samples[i].at > t })-1)
 }
+
+func (j *judge) at(t time.Duration) hardware { return j.samples[j.index(t)].hardware }
 
 // keyDown returns the latest transmission that began by t.
 func (j *judge) keyDown(t time.Duration) span {

@@ -59,6 +59,7 @@ func (o *operator) work(cycles int) error {
 		}
 		press(true)
 		o.pass(true)
+		o.lettingGo()
 		press(false)
 		end()
 	}

@@ -147,6 +147,7 @@ type record struct {
 	mu                                 sync.Mutex
 	samples                            []sample
 	did                                [deeds]spans
+	letGo                              []time.Duration // when the operator ended each key cycle
 	radioLog, ampLog, keyLog, tunerLog linkLog
 	story                              []line
 }
@@ -172,6 +173,13 @@ func (r *record) begin(d deed, format string, args ...any) (end func()) {
 	var i int
 	r.note(func() { i, r.did[d] = len(r.did[d]), append(r.did[d], span{r.now(), r.now()}) }, format, args...)
 	return func() { r.note(func() { r.did[d][i].to = r.now() }, "over: "+format, args...) }
+}
+
+// lettingGo records the end of a key cycle, which the timeline shows anyway.
+func (r *record) lettingGo() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.letGo = append(r.letGo, r.now())
 }
 
 // see records a change of the hardware. Only what outlasts its instant is kept.

@@ -122,10 +122,12 @@ func (j *judge) getsOnTheAir() {
 
 // atRest returns when relays that were on their way to an earlier frequency at t have had their time.
 func (j *judge) atRest(t time.Duration) time.Duration {
-	was, is := j.at(t-memory), j.at(t+j.move)
-	wanted := is.Frequency.Kilohertz()
-	if was.Amp != is.Amp && is.Amp.KHz != wanted || was.Tuner != is.Tuner && is.Tuner.KHz != wanted {
-		return t + j.move + memory
+	wanted := j.at(t + j.move).Frequency.Kilohertz()
+	for i := j.index(t-memory) + 1; i <= j.index(t+j.move); i++ { // each move, as they may go there and back
+		was, is := &j.samples[i-1], &j.samples[i]
+		if was.Amp != is.Amp && is.Amp.KHz != wanted || was.Tuner != is.Tuner && is.Tuner.KHz != wanted {
+			return t + j.move + memory
+		}
 	}
 	return t
 }
@@ -396,7 +398,11 @@ func (j *judge) limitsTransmissions() {
 	rf := j.while(func(h hardware) bool { return h.RF })
 	j.mustEnd(8, "RF outlasts the limit", rf, j.limit+cut, j.radioOut, j.ampOut, j.keyOut, j.did[stop])
 	for i, long := range rf {
-		if long.to-j.keyDown(long.from).from < j.limit || j.radioOut.touch(long.from-j.limit, long.to+j.block) {
+		limit := j.limit
+		if slices.Contains(j.letGo, long.to) { // the software counts from when it heard of the key-down
+			limit += j.hearPTT
+		}
+		if long.to-j.keyDown(long.from).from < limit || j.radioOut.touch(long.from-j.limit, long.to+j.block) {
 			continue
 		}
 		for _, next := range rf[i+1:] {
