@@ -75,6 +75,13 @@ func newPairing(t *testing.T, radio, amp, key, tuner, ampKeys, topKeys string) *
 			return nil
 		}
 	}
+	if p.radio.flex != nil && p.hasWire() { // its key line opens when its RF is cut, though PTT is held
+		p.radio.flex.OnRF(func(s flexsim.State) {
+			if !s.RF {
+				p.amp.socket(false)
+			}
+		})
+	}
 	p.running = startFile(t, file())
 	p.await("the radio's link", func() bool { return p.station().Radio.Connected })
 	return p
@@ -111,9 +118,14 @@ func (p *pairing) moveTo(f shack.Frequency) {
 	p.follows(f.Band())
 }
 
-// ptt works the radio, and with it a wired key. A FlexRadio keys a PGXL over the network.
+// hasWire reports whether a wire keys the amplifier. A FlexRadio keys a PGXL over the network.
+func (p *pairing) hasWire() bool {
+	return p.key == "wired" && (p.radio.flex == nil || !strings.Contains(p.amp.entry, `"pgxl"`))
+}
+
+// ptt works the radio, and with it a wired key.
 func (p *pairing) ptt(on bool) {
-	if p.key == "wired" && (p.radio.flex == nil || !strings.Contains(p.amp.entry, `"pgxl"`)) {
+	if p.hasWire() {
 		p.amp.socket(on)
 	}
 	p.radio.ptt(on)
