@@ -63,7 +63,9 @@ func TestTheStationWorksTheNewAmplifier(t *testing.T) {
 	require.NoError(t, err)
 	testenv.Go(t, station.Run)
 	radio.SetFrequency(7100 * shack.KHz)
-	ready := testenv.Await(t, station.Watch, func(s service.State) bool { return s.Station.Radio.Connected && s.Station.Amplifier.Band == shack.Band40m })
+	ready := testenv.Await(t, station.Watch, func(s service.State) bool {
+		return s.Station.Radio.Connected && s.Station.Amplifier.Band == shack.Band40m
+	})
 	api, err := pgtg.Dial(t.Context(), ready.Address, pgtg.Config{})
 	require.NoError(t, err)
 	defer api.Close()

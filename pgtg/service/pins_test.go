@@ -96,7 +96,9 @@ func TestACalibratedBandReachesARealPWMPin(t *testing.T) {
 		return string(content)
 	}
 	svc := startFile(t, path)
-	testenv.Await(t, svc.Watch, func(s service.State) bool { return s.Station.Radio.Connected && s.Station.Amplifier.Band == shack.Band20m })
+	testenv.Await(t, svc.Watch, func(s service.State) bool {
+		return s.Station.Radio.Connected && s.Station.Amplifier.Band == shack.Band20m
+	})
 	assert.Equal(t, "16667\n", duty())
 	svc.stop()
 	assert.Equal(t, "0\n", duty())
