@@ -11,7 +11,7 @@ import (
 	"github.com/shackkit/shack/internal/watch"
 )
 
-// unkeyPatience is how long after RF a command waits for the amplifier to show unkeyed.
+// unkeyPatience is how long a command waits for each piece of news that RF is over.
 const unkeyPatience = 300 * time.Millisecond
 
 // Do carries out a device's command under the safety rules. One that switches
@@ -47,11 +47,26 @@ func (e *Engine) awaitUnkey(ctx context.Context) {
 	})
 }
 
+// awaitCarrierEnd serves a tuner that runs its own cycle. It asks for operate as it
+// ends its carrier, on another link than the radio's news, and does not ask again.
+func (e *Engine) awaitCarrierEnd(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, unkeyPatience)
+	defer cancel()
+	_, _ = watch.Until(e.Watch(ctx), func(State) bool { // the gate decides either way
+		radio := e.gate.view()
+		return !onAir(radio.RadioState) || !radio.carrier || e.gate.isTuning()
+	})
+}
+
 // SetOperate puts the amplifier in operate or standby. Standby always passes.
+// Under a tune carrier, operate waits 300 ms for its end before it is refused.
 func (e *Engine) SetOperate(ctx context.Context, on bool) error {
 	control, ok := e.cfg.Amplifier.(shack.OperateControl)
 	if !ok {
 		return lacks("an amplifier with a remote standby")
+	}
+	if on {
+		e.awaitCarrierEnd(ctx)
 	}
 	return e.Do(ctx, shack.Command{Switches: on, Standby: !on, Send: func(ctx context.Context) error {
 		return control.SetOperate(ctx, on)

@@ -17,6 +17,7 @@ type radioView struct {
 	since    time.Time // of the latest key-down
 	unseen   bool      // the key was already down when the link came up
 	radiated bool      // RF was reported since the key-down
+	carrier  bool      // so was a tune carrier
 }
 
 func onAir(radio shack.RadioState) bool { return radio.Connected && radio.Phase != shack.Receiving }
@@ -29,9 +30,10 @@ func (v radioView) next(state shack.RadioState) radioView {
 	again := v.Phase == shack.Transmitting && state.Phase == shack.Requesting
 	if onAir(state) && (!onAir(v.RadioState) || again) {
 		v.keyDown++
-		v.since, v.unseen, v.radiated = time.Now(), !v.Connected, false
+		v.since, v.unseen, v.radiated, v.carrier = time.Now(), !v.Connected, false, false
 	}
 	v.radiated = v.radiated || state.Phase == shack.Transmitting
+	v.carrier = v.carrier || onAir(state) && state.Tuning
 	v.RadioState = state
 	return v
 }

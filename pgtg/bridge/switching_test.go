@@ -29,6 +29,38 @@ func TestRule4ClientsAreRefusedUnderRF(t *testing.T) {
 	}, withTuner)
 }
 
+func TestRule4OperateAwaitsOnlyTheEndOfATuneCarrier(t *testing.T) {
+	for name, c := range map[string]struct {
+		carrier      bool
+		lasts, waits time.Duration
+		err          error
+		then         []string
+	}{
+		"a carrier that ends":    {true, 299 * ms, 299 * ms, nil, []string{"299 operate"}},
+		"a carrier that goes on": {true, 301 * ms, 300 * ms, shack.ErrTransmitting, nil},
+		"an over":                {false, ms, 0, shack.ErrTransmitting, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			scenario(t, func(t *testing.T, s *station) {
+				require.NoError(t, s.SetOperate(t.Context(), false))
+				s.radio.ptt(true, true)
+				s.expect(time.Second, "0 standby", "0 ready")
+				s.radio.ptt(false, false)
+				s.expect(time.Second)
+				s.radio.ptt(true, c.carrier)
+				s.expect(time.Second, "0 ready")
+				s.radio.hub.Update(func(r *shack.RadioState) { r.Tuning = false }) // ahead of the RF
+
+				asked := time.Now()
+				time.AfterFunc(c.lasts, func() { s.radio.ptt(false, false) })
+				require.ErrorIs(t, s.SetOperate(t.Context(), true), c.err)
+				assert.Equal(t, c.waits, time.Since(asked))
+				s.expect(time.Second, c.then...)
+			})
+		})
+	}
+}
+
 func TestRule4StandbyAndPowerOffAlwaysPass(t *testing.T) {
 	scenario(t, func(t *testing.T, s *station) {
 		s.transmit()
