@@ -63,8 +63,10 @@ func TestAFaultIsRecordedCountedAndBreaksNoRule(t *testing.T) {
 	radio.awaitRF(t, false)
 	radio.SetPTT(false)
 	r.awaitPage(t, "/healthz"+token, http.StatusOK, `"status":"degraded","bridge":"Running","problems":["amplifier fault: `)
-	page := r.awaitPage(t, "/metrics"+token, http.StatusOK, `shack_transmissions_total{reason="faulted"} 1`)
-	assert.Regexp(t, `(?s)go_goroutines.*shack_key_latency_seconds_count 2\n`, page)
+	// A scrape reads each series at its own moment, so each is awaited.
+	r.awaitPage(t, "/metrics"+token, http.StatusOK, `shack_transmissions_total{reason="faulted"} 1`)
+	page := r.awaitPage(t, "/metrics"+token, http.StatusOK, "\nshack_key_latency_seconds_count 2\n")
+	assert.Contains(t, page, "\ngo_goroutines ")
 	radio.stop()
 	r.awaitPage(t, "/healthz"+token, http.StatusOK, "the radio is not connected")
 	downloaded := r.awaitPage(t, "/recording"+token, http.StatusOK, `"radio":{"error":`)
