@@ -38,11 +38,16 @@ func (e *Engine) live() bool {
 	return onAir(e.cfg.radioState()) || amp.Connected && amp.Keyed
 }
 
-// awaitUnkey spares a command that comes just after RF a refusal.
-func (e *Engine) awaitUnkey(ctx context.Context) {
+// awaitNews waits until settled holds, for at most unkeyPatience.
+func (e *Engine) awaitNews(ctx context.Context, settled func() bool) {
 	ctx, cancel := context.WithTimeout(ctx, unkeyPatience)
 	defer cancel()
-	_, _ = watch.Until(e.Watch(ctx), func(State) bool { // the gate decides either way
+	_, _ = watch.Until(e.Watch(ctx), func(State) bool { return settled() }) // the gate decides either way
+}
+
+// awaitUnkey spares a command that comes just after RF a refusal.
+func (e *Engine) awaitUnkey(ctx context.Context) {
+	e.awaitNews(ctx, func() bool {
 		return onAir(e.cfg.radioState()) || !e.live() && !e.gate.isShut()
 	})
 }
@@ -50,9 +55,7 @@ func (e *Engine) awaitUnkey(ctx context.Context) {
 // awaitCarrierEnd serves a tuner that runs its own cycle. It asks for operate as it
 // ends its carrier, on another link than the radio's news, and does not ask again.
 func (e *Engine) awaitCarrierEnd(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(ctx, unkeyPatience)
-	defer cancel()
-	_, _ = watch.Until(e.Watch(ctx), func(State) bool { // the gate decides either way
+	e.awaitNews(ctx, func() bool {
 		radio := e.gate.view()
 		return !onAir(radio.RadioState) || !radio.carrier || e.gate.isTuning()
 	})
