@@ -18,7 +18,6 @@ import (
 	"github.com/shackkit/shack/tci/tcisim"
 	"github.com/shackkit/shack/xpa/civ/civsim"
 	"github.com/shackkit/shack/xpa/hardrock/hardrocksim"
-	"github.com/shackkit/shack/xpa/hermes/hermessim"
 	"github.com/shackkit/shack/xpa/pins/pinsim"
 	"github.com/shackkit/shack/xpa/rigctl/rigctlsim"
 )
@@ -76,7 +75,7 @@ func newAnyRadio(t *testing.T, kind string) anyRadio {
 	case "elecraft":
 		return served(elecraftsim.NewTransceiver(elecraftsim.TransceiverConfig{}))
 	case "hermes":
-		return served(hermessim.New(hermessim.Config{}))
+		return served(newHermes(t))
 	case "yaesu":
 		sim := pinsim.NewYaesu()
 		return wired(sim, simulatedLines(t, sim))

@@ -15,7 +15,6 @@ import (
 	"github.com/shackkit/shack/pgtg"
 	"github.com/shackkit/shack/pgtg/service"
 	"github.com/shackkit/shack/xpa/civ/civsim"
-	"github.com/shackkit/shack/xpa/hermes/hermessim"
 	"github.com/shackkit/shack/xpa/rigctl/rigctlsim"
 )
 
@@ -78,7 +77,7 @@ func TestP1RealRigctldIsKilledUnderRF(t *testing.T) {
 
 func TestHermesSetsTheBand(t *testing.T) {
 	t.Parallel()
-	radio := hermessim.New(hermessim.Config{})
+	radio := newHermes(t)
 	svc, amp := rigBehindKPA1500(t, fmt.Sprintf(`"type": "hermes", "address": %q`, testenv.ServePTY(t, radio.ServeConn)), "wired", "")
 	radio.SetFrequency(f40)
 	awaitKPA1500(t, amp, shack.Band40m, false)

@@ -17,7 +17,6 @@ import (
 	"github.com/shackkit/shack/xpa"
 	"github.com/shackkit/shack/xpa/civ/civsim"
 	"github.com/shackkit/shack/xpa/hardrock/hardrocksim"
-	"github.com/shackkit/shack/xpa/hermes/hermessim"
 	"github.com/shackkit/shack/xpa/pins/pinsim"
 	"github.com/shackkit/shack/xpa/rigctl/rigctlsim"
 )
@@ -44,7 +43,7 @@ type xpaSource struct {
 // xpaShack starts a station with a source for every mode.
 func xpaShack(t *testing.T, device string) (s xpaStation, _ map[xpa.Mode]xpaSource) {
 	t.Helper()
-	rig, icom, hermes := rigctlsim.New(rigctlsim.Config{}), civsim.New(civsim.Config{}), hermessim.New(hermessim.Config{})
+	rig, icom, hermes := rigctlsim.New(rigctlsim.Config{}), civsim.New(civsim.Config{}), newHermes(t)
 	k3 := elecraftsim.NewTransceiver(elecraftsim.TransceiverConfig{})
 	yaesu, sunsdr, ft817, cable := pinsim.NewYaesu(), pinsim.NewSunSDR(), pinsim.NewFT817(), pinsim.NewLine()
 	consoles := make(chan io.Writer, 1)
